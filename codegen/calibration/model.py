@@ -1,0 +1,76 @@
+"""The bridge from a rule's expressions to the reliability core."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, RuleError
+from ..expressions.program import Program
+from ..expressions.tree import Call, Name, Node, names_in, rewrite
+from ..reliability.distributions import Marginal
+from ..reliability.margin import Margin
+from ..reliability.nataf import correlation_factor
+from ..rulebook.rule import Rule
+
+
+def together(*nodes: Node) -> Program:
+    """A program whose result is the tuple of several expressions."""
+    return Program(Call("all", nodes, lambda *values: values))
+
+
+class Model:
+    """A function of random variables. `expand` writes an expression in terms of the values that a cell has."""
+
+    def __init__(self, rule: Rule, node: Node, expand: Callable[[Node], Node], like: "Model | None" = None) -> None:
+        """With `like`, it takes points of that model's space, and of its own variables after those."""
+        self.rule = rule
+        node = expand(node)
+        drawn = set(names_in(node))
+        self.draws = list(dict.fromkeys([*(like.draws if like else ()), *(d for d in rule.variables if d in drawn)]))
+        self.pairs = [(a, b, rho) for a, b, rho in rule.correlations if a in self.draws and b in self.draws]
+        self.constants: dict[str, Node] = {}
+        self.function = Program(self._hoisted(node))
+        variables = [rule.variables[draw] for draw in self.draws]
+        nodes = [*(m for v in variables for m in (v.mean, v.std)), *(rho for _, _, rho in self.pairs)]
+        # One expansion, so that what the moments share is computed once.
+        moments = expand(Call("all", tuple(nodes)))
+        assert isinstance(moments, Call)
+        self.prepare = together(*moments.args, *self.constants.values())
+
+    def _hoisted(self, node: Node) -> Node:
+        """Parts that hold no random variable are computed once a cell, and not once a point."""
+        random: set[int] = set()
+        kept: list[Node] = []
+
+        def constant(part: Node) -> Node:
+            if id(part) in random:
+                return part
+            self.constants[f"constant {len(self.constants)}"] = part
+            return Name(next(reversed(self.constants)))
+
+        def change(part: Node) -> Node:
+            if isinstance(part, Call) and any(id(argument) in random for argument in part.args):
+                part = Call(part.op, tuple(map(constant, part.args)), part.data)
+            elif not (isinstance(part, Name) and part.name in self.draws):
+                return part
+            random.add(id(part))
+            kept.append(part)
+            return part
+
+        return constant(rewrite(node, change))
+
+    @property
+    def labels(self) -> list[str]:
+        return [self.rule.variables[draw].name for draw in self.draws]
+
+    def margin(self, values: Mapping[str, Any], cells: int) -> Margin:
+        """`values` are single numbers, or arrays over the cells."""
+        results = iter([np.reshape(value, (-1, 1)) if np.ndim(value) else value for value in self.prepare(values)])
+        marginals = {d: Marginal.from_moments(self.rule.variables[d].dist, next(results), next(results)) for d in self.draws}
+        pairs = [(self.draws.index(a), self.draws.index(b), next(results)) for a, b, _ in self.pairs]
+        try:
+            cholesky = correlation_factor(list(marginals.values()), self.labels, pairs, cells) if pairs else None
+        except InputError as error:
+            raise RuleError(f"{self.rule.source}: correlations: {error}") from None
+        return Margin(self.function, marginals, dict(zip(self.constants, results, strict=True)), cells, cholesky)

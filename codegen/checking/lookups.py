@@ -1,0 +1,114 @@
+"""A table lookup written out as plain expressions, so that Python, Excel and the browser all do the same."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import reduce
+from itertools import product
+
+from ..edition.table import OK, Table, axis_label, strides
+from ..expressions.tree import Call, Name, Node, Number, Series, call
+from ..rulebook.rule import TOLERANCE, Axis
+
+
+@dataclass(frozen=True)
+class Guard:
+    """Unless `condition` holds, the design gets this verdict and message."""
+
+    condition: Node
+    message: str
+    verdict: str = "out-of-scope"
+
+
+@dataclass
+class Reading:
+    """One way into a table. `corners` names the rows that are read, each with its weight."""
+
+    table: Table
+    keys: Mapping[str, Node]
+    definitions: dict[str, Node] = field(default_factory=dict)
+    guards: list[Guard] = field(default_factory=list)
+    remarks: list[tuple[Node, str]] = field(default_factory=list)
+    corners: list[tuple[str, Node]] = field(default_factory=list)
+
+    def value(self, column: str) -> Node:
+        series = Series(self.table.name, column, tuple(self.table.columns[column].values.tolist()))
+        picks = [(Call("pick", (Name(row),), series), weight) for row, weight in self.corners]
+        if len(picks) == 1:
+            return picks[0][0]
+        if any(axis.between == "log" for axis in self.table.axes):
+            return reduce(lambda a, b: call("*", a, b), (call("^", pick, weight) for pick, weight in picks))
+        return reduce(lambda a, b: call("+", a, b), (call("*", pick, weight) for pick, weight in picks))
+
+
+def shifted(node: Node, direction: int) -> Node:
+    """A hair above or below a value, so that rounding in a change of units decides nothing."""
+    if isinstance(node, Number):
+        return node if node.label and node.label != "pi" else Number(node.value + direction * TOLERANCE * abs(node.value))
+    return call("+" if direction > 0 else "-", node, call("*", TOLERANCE, call("abs", node)))
+
+
+def read_table(table: Table, keys: Mapping[str, Node], label: str) -> Reading:
+    """`label` keeps the names of this reading's steps apart from another's."""
+    reading = Reading(table, keys)
+    choices = [_locate(reading, axis, keys[axis.name], f"{label}: {axis.name}") for axis in table.axes]
+    for number, corner in enumerate(product(*choices), 1):
+        terms = [call("*", call("-", place, 1), stride) for (place, _), stride in zip(corner, strides(table.axes), strict=True)]
+        weights = [weight for _, weight in corner if weight is not None]
+        row = f"{label}: row {number}"
+        reading.definitions[row] = reduce(lambda a, b: call("+", a, b), terms, Number(1.0))  # type: ignore[arg-type, return-value]
+        reading.corners.append((row, reduce(lambda a, b: call("*", a, b), weights) if weights else Number(1.0)))
+    for status in dict.fromkeys(table.status):
+        if status != OK:
+            message = f"the table '{table.name}' holds no number for this design: {status}"
+            reading.guards.append(Guard(call("not", _any_corner(reading, "status", status)), message))
+    for remark in filter(None, dict.fromkeys(table.remarks)):
+        reading.remarks.append((_any_corner(reading, "note", remark), f"the cell is marked: {remark}"))
+    return reading
+
+
+def _any_corner(reading: Reading, column: str, text: str) -> Node:
+    texts = reading.table.status if column == "status" else reading.table.remarks
+    series = Series(reading.table.name, f"{column}: {text}", tuple(float(own == text) for own in texts))
+    flags = [Call("pick", (Name(row),), series) for row, _ in reading.corners]
+    return call(">", reduce(lambda a, b: call("+", a, b), flags), 0)
+
+
+def _locate(reading: Reading, axis: Axis, key: Node, label: str) -> list[tuple[str, Node | None]]:
+    """The places on one axis that are read, from 1, each with its weight."""
+    series = Series(reading.table.name, axis.name, axis.values, is_axis=True)
+    define, quantity = reading.definitions, axis.quantity
+    if not isinstance(key, Name | Number):
+        define[label], key = key, Name(label)
+    below, on_value, above = f"{label} place", f"{label} is tabulated", f"{label} next place"
+    define[below] = Call("rank", (shifted(key, 1),), series)
+    lower = Call("pick", (Name(below),), series)
+    low, high = Number(axis.values[0]), Number(axis.values[-1])
+    inside = call("and", call(">=", shifted(key, 1), low), call("<=", shifted(key, -1), high))
+    span = f"{quantity.show(low.value)} to {quantity.show(high.value)}"
+    message = f"{axis.name} lies outside the table, which runs from {span}"
+    if axis.between == "bands":
+        define[below] = call("min", define[below], axis.size)
+        reading.guards.append(Guard(inside, message))
+        return [(below, None)]
+    define[on_value] = call("<=", shifted(key, -1), lower)
+    if axis.between == "exact":
+        listed = ", ".join(axis_label(axis, place) for place in range(axis.size)) if axis.size <= 12 else span
+        message = f"{axis.name} must be one of the tabulated values: {listed}"
+        reading.guards.append(Guard(call("if", inside, on_value, 0), message))
+        return [(below, None)]
+    reading.guards.append(Guard(inside, message))
+    how = {"up": "the next higher value is used", "down": "the next lower value is used"}
+    remark = how.get(axis.between, "the table is interpolated, as verified")
+    reading.remarks.append((call("not", on_value), f"{axis.name} is not tabulated: {remark}"))
+    if axis.between == "down":
+        return [(below, None)]
+    define[above] = call("if", on_value, below, call("+", below, 1))
+    if axis.between == "up":
+        return [(above, None)]
+    upper, fraction = Call("pick", (Name(above),), series), f"{label} fraction"
+    if axis.between == "log":
+        part = call("/", call("log", call("/", key, lower)), call("log", call("/", upper, lower)))
+    else:
+        part = call("/", call("-", key, lower), call("-", upper, lower))
+    define[fraction] = call("if", on_value, 0, part)
+    return [(below, call("-", 1, fraction)), (above, Name(fraction))]

@@ -1,0 +1,162 @@
+"""The published edition of one rule: its manifest, a copy of the rule file, and its tables."""
+
+from __future__ import annotations
+
+import csv
+import json
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .. import resources
+from ..errors import EditionError, InputError, suggest
+from ..inputs.files import decode, read_bytes
+from ..rulebook.loader import load_rule
+from ..rulebook.rule import Rule
+from ..version import __version__
+from . import formats
+from .store import backup_of
+from .table import Table
+
+FORMAT = 1
+MANIFEST = "manifest.json"
+DISCLAIMER = "These tables are computed from open research. They are not those of ASME, API or R6."
+_KEYS = {"rule": str, "title": str, "rule_sha256": str, "settings": dict, "units": str, "seed": int, "tables": dict}
+
+
+@dataclass(frozen=True)
+class Edition:
+    folder: Path
+    manifest: Mapping[str, Any]
+
+    @classmethod
+    def open(cls, folder: Path) -> Edition:
+        if not (folder / MANIFEST).is_file() and (backup_of(folder) / MANIFEST).is_file():
+            folder = backup_of(folder)
+        path = folder / MANIFEST
+        try:
+            manifest = json.loads(_text(path))
+            if manifest["format"] > FORMAT:
+                raise EditionError(f"{path}: format {manifest['format']} needs a newer psfgen")
+            if not all(isinstance(manifest[key], kind) for key, kind in _KEYS.items()):
+                raise ValueError("a key has the wrong type")
+            if not all(re.fullmatch(r"[\w-]+", name) and isinstance(e, dict) for name, e in manifest["tables"].items()):
+                raise ValueError("a table's entry is not valid")
+        except (ValueError, KeyError, TypeError, RecursionError) as error:
+            raise EditionError(f"{path}: not a valid manifest ({error})") from None
+        return cls(folder, manifest)
+
+    @property
+    def name(self) -> str:
+        return str(self.manifest["rule"])
+
+    @property
+    def label(self) -> str:
+        """Identifies the edition on every page, sheet and verdict."""
+        return edition_label(self.name, self.manifest["rule_sha256"], self.manifest["settings"])
+
+    def is_edited(self, name: str) -> bool:
+        return formats.checksum(_text(self.folder / f"{name}.csv")) != self.manifest["tables"][name].get("sha256")
+
+    def table(self, name: str, *, trusting: bool = False) -> Table:
+        entries, path = self.manifest["tables"], self.folder / f"{name}.csv"
+        if name not in entries:
+            raise EditionError(f"{self.folder}: the table '{name}' is not built{suggest(name, entries)}")
+        text = _text(path)
+        if not trusting and formats.checksum(text) != entries[name].get("sha256"):
+            raise EditionError(f"{path}: changed since it was built; `psfgen verify` names the cells")
+        try:
+            return formats.from_csv(name, entries[name], text)
+        except (ValueError, KeyError, TypeError, InputError, csv.Error) as error:
+            raise EditionError(f"{path}: does not fit its manifest ({error})") from None
+
+    def load(self, path: Path, axis_settings: Mapping[str, str] | None = None) -> Rule:
+        """A rule file with the settings that this edition was built with."""
+        settings = {**self.manifest["settings"], **(axis_settings or {})}
+        return load_rule(path, settings, us_units=self.manifest["units"] == "us")
+
+    @property
+    def rule_copy(self) -> Path:
+        return self.folder / f"{self.name}.toml"
+
+    @property
+    def rule_source(self) -> Path:
+        """Where the rule file was when the edition was built."""
+        relative = self.manifest.get("rule_path")
+        return self.folder / relative if relative else resources.folder("rules") / f"{self.name}.toml"
+
+
+def edition_label(name: str, fingerprint: str, settings: Mapping[str, str]) -> str:
+    return ", ".join([f"{name} {fingerprint[:10]}", *(f"{key} = {value}" for key, value in settings.items())])
+
+
+def _text(path: Path) -> str:
+    try:
+        return decode(read_bytes(path), path)
+    except InputError as error:
+        raise EditionError(str(error)) from None
+
+
+def editions_in(folder: Path) -> dict[str, Edition]:
+    """The editions under a folder, or the one that the folder itself is."""
+    if (folder / MANIFEST).is_file():
+        found = [folder]
+    else:
+        found = sorted(path.parent for path in folder.glob(f"*/{MANIFEST}") if not path.parent.name.startswith("."))
+    return {edition.name: edition for edition in map(Edition.open, found)}
+
+
+def open_edition(rule: Rule, tables: Path | None) -> tuple[Rule, Edition]:
+    """The edition of a rule, and the rule as that edition set it. Refuses one from another version of the rule."""
+    bundled = rule.path.parent == resources.folder("rules")
+    root = tables or (resources.folder("tables") if bundled else Path("tables"))
+    folder = root if (root / MANIFEST).is_file() else root / rule.name
+    rebuild = f"run `psfgen build {rule.name if bundled else rule.path}" + (f" --out {root}`" if tables else "`")
+    if not (folder / MANIFEST).is_file() and not (backup_of(folder) / MANIFEST).is_file():
+        raise EditionError(f"{folder}: no tables of {rule.name} here; {rebuild}, or name their folder with --tables")
+    edition = Edition.open(folder)
+    if edition.manifest["rule_sha256"] != rule.fingerprint:
+        raise EditionError(f"{folder}: these tables were built from another version of {rule.source}; {rebuild}")
+    return edition.load(rule.path) if edition.manifest["settings"] or edition.manifest["units"] == "us" else rule, edition
+
+
+def edition_files(rule: Rule, tables: Mapping[str, Table], folder: Path) -> dict[str, bytes]:
+    """The data of an edition by file name. It holds no time and no absolute path, so two builds are alike."""
+    from importlib.metadata import version
+
+    texts = {name: formats.to_csv(table) for name, table in tables.items()}
+    file = rule.file
+    manifest = {
+        "format": FORMAT,
+        "rule": rule.name,
+        "title": rule.title,
+        "rule_sha256": rule.fingerprint,
+        "rule_path": _relative_path(rule, folder),
+        "settings": dict(rule.settings),
+        "units": "us" if rule.us_units else "si",
+        "seed": file.seed,
+        "versions": {"psfgen": __version__, "numpy": version("numpy"), "scipy": version("scipy")},
+        "disclaimer": DISCLAIMER,
+        "notice": file.notice,
+        "assumptions": file.assumptions,
+        "not_covered": file.not_covered,
+        "sources": file.sources,
+        "parameters": {n: p.model_dump(include={"value", "unit", "status"}) for n, p in file.parameters.items()},
+        "variables": {n: v.model_dump(exclude_defaults=True, warnings=False) for n, v in file.variables.items()},
+        "tables": {name: formats.manifest_entry(table, texts[name]) for name, table in tables.items()},
+    }
+    files = {f"{name}.csv": text for name, text in texts.items()}
+    files |= {f"{rule.name}.toml": rule.text, MANIFEST: json.dumps(manifest, indent=1, ensure_ascii=False) + "\n"}
+    return {name: text.encode() for name, text in files.items()}
+
+
+def _relative_path(rule: Rule, folder: Path) -> str | None:
+    if rule.path.parent == resources.folder("rules"):
+        return None
+    try:
+        return Path(os.path.relpath(rule.path.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # Another drive, on Windows.
+        return rule.path.name

@@ -1,0 +1,89 @@
+"""A table as CSV text and as its entry in the manifest, and back."""
+
+import csv
+import hashlib
+import io
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..inputs.text import inert
+from ..inputs.units import parse_unit
+from ..rulebook.rule import Axis, Quantity
+from .table import OK, Column, Table
+
+
+def checksum(text: str) -> str:
+    """Git and editors change line ends and byte-order marks; neither changes a table."""
+    return hashlib.sha256(text.lstrip("\ufeff").replace("\r\n", "\n").encode()).hexdigest()
+
+
+def _texts(column: Column) -> list[str]:
+    options = column.quantity.options
+    return [options[int(value)] for value in column.values] if options else column.texts()
+
+
+def to_csv(table: Table) -> str:
+    columns = {**table.axis_columns(), **table.columns}
+    output = io.StringIO()
+    writer = csv.writer(output, lineterminator="\n")
+    writer.writerow([*(column.quantity.unit.heading(name) for name, column in columns.items()), "status", "note"])
+    writer.writerows(zip(*map(_texts, columns.values()), table.status, map(inert, table.remarks), strict=True))
+    return output.getvalue()
+
+
+def _quantity_entry(quantity: Quantity) -> dict[str, Any]:
+    entry = {"name": quantity.name, "unit": quantity.unit.text, "symbol": quantity.symbol}
+    return entry | {"description": quantity.description} | ({"options": list(quantity.options)} if quantity.options else {})
+
+
+def _quantity(entry: Mapping[str, Any]) -> Quantity:
+    unit, options = parse_unit(entry["unit"]), tuple(entry.get("options", ()))
+    return Quantity(entry["name"], unit, entry["symbol"], entry["description"], options)
+
+
+def manifest_entry(table: Table, text: str) -> dict[str, Any]:
+    betas = [table.columns[name].values for name in ("beta_achieved", "beta_min", "beta_max") if name in table.columns]
+    achieved = np.concatenate([[], *betas])
+    achieved = achieved[np.isfinite(achieved)].round(3)
+    return {
+        "title": table.title,
+        "kind": table.kind,
+        "sha256": checksum(text),
+        "cells": dict(Counter(table.status)),
+        "achieved_beta": {"min": float(achieved.min()), "max": float(achieved.max())} if achieved.size else None,
+        "settings": dict(table.settings),
+        "notes": list(table.notes),
+        "axes": [
+            _quantity_entry(axis.quantity)
+            | {"between": axis.between, "values": [float(f"{axis.quantity.unit.from_si(v):.12g}") for v in axis.values]}
+            for axis in table.axes
+        ],
+        "columns": [
+            _quantity_entry(column.quantity) | {"format": column.format, "evidence": column.evidence}
+            for column in table.columns.values()
+        ],
+    }
+
+
+def from_csv(name: str, entry: Mapping[str, Any], text: str) -> Table:
+    """Raises ValueError, KeyError or TypeError where the two do not fit each other."""
+    axes = tuple(
+        Axis(quantity := _quantity(axis), tuple(quantity.unit.to_si(value) for value in axis["values"]), axis["between"])
+        for axis in entry["axes"]
+    )
+    header, *rows = csv.reader(io.StringIO(text.lstrip("\ufeff"), newline=""))
+    cells = dict(zip(header, zip(*filter(None, rows), strict=True), strict=True))
+    if len(cells["status"]) != np.prod([axis.size for axis in axes]):
+        raise ValueError("rows are missing or added")
+    valid = np.array(cells["status"]) == OK
+    columns = {}
+    for column in entry["columns"]:
+        quantity = _quantity(column)
+        values = np.array([float(cell or "nan") for cell in cells[quantity.unit.heading(quantity.name)]])
+        values = np.where(valid, quantity.unit.to_si(values), np.nan)
+        columns[quantity.name] = Column(quantity, values, column["format"], column["evidence"])
+    notes, settings = tuple(entry["notes"]), entry["settings"]
+    return Table(name, entry["title"], entry["kind"], axes, columns, cells["status"], cells["note"], notes, settings)

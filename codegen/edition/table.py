@@ -1,0 +1,96 @@
+"""A computed table: a full grid of cells, the last axis running fastest."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Array, Index
+from ..rulebook.rule import Axis, Quantity
+
+OK = "ok"
+UNATTAINABLE = "unattainable"
+ALWAYS_MET = "met over the whole range"
+NOT_CONVERGED = "not converged"
+NOT_VERIFIED = "not verified"
+OUT_OF_SCOPE = "out of scope"
+UNDEFINED = "undefined"
+NO_SOLUTION = "no solution in range"
+# These say that the computation failed; the others say something about the engineering.
+FAILURES = (NOT_CONVERGED, NOT_VERIFIED, UNDEFINED)
+
+
+@dataclass(frozen=True)
+class Column:
+    """`values` are in SI, and NaN where the cell holds no number."""
+
+    quantity: Quantity
+    values: Array
+    format: str
+    evidence: bool = False
+
+    def texts(self) -> list[str]:
+        shown = self.quantity.unit.from_si(self.values).tolist()
+        return [as_text(value, self.format) for value in shown]
+
+
+def as_text(value: float, spec: str) -> str:
+    if not math.isfinite(value):
+        return ""
+    text = format(value, spec)
+    if spec.endswith("g") and "e+" in text and abs(value) < 1e9:
+        return format(float(text), ".0f")
+    return text.lstrip("-") if float(text) == 0 else text
+
+
+def grid_places(axes: Sequence[Axis]) -> list[Index]:
+    """For each axis, the place on it of every cell."""
+    return list(np.indices([axis.size for axis in axes]).reshape(len(axes), -1)) if axes else []
+
+
+def strides(axes: Sequence[Axis]) -> list[int]:
+    return [math.prod(axis.size for axis in axes[place + 1 :]) for place in range(len(axes))]
+
+
+@dataclass(frozen=True)
+class Table:
+    """A cell whose `status` is not OK holds no number. `remarks` mark cells that do."""
+
+    name: str
+    title: str
+    kind: str
+    axes: tuple[Axis, ...]
+    columns: Mapping[str, Column]
+    status: Sequence[str]
+    remarks: Sequence[str]
+    notes: tuple[str, ...] = ()
+    settings: Mapping[str, str] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.status)
+
+    def axis_columns(self) -> dict[str, Column]:
+        """The axes by cell; a band gives two columns, its lower and upper edge."""
+        columns = {}
+        for axis, places in zip(self.axes, grid_places(self.axes), strict=True):
+            values = np.array(axis.values)
+            ends = {"_from": 0, "_to": 1} if axis.between == "bands" else {"": 0}
+            for suffix, shift in ends.items():
+                columns[axis.name + suffix] = Column(axis.quantity, values[places + shift], ".12g")
+        return columns
+
+    def cell_name(self, row: int) -> str:
+        places = np.unravel_index(row, [axis.size for axis in self.axes]) if self.axes else ()
+        return ", ".join(f"{axis.name} = {axis_label(axis, int(p))}" for axis, p in zip(self.axes, places, strict=True))
+
+
+def axis_label(axis: Axis, place: int, with_unit: bool = True) -> str:
+    quantity = axis.quantity
+    if quantity.options:
+        return quantity.show(axis.values[place])
+    ends = axis.values[place : place + 1 + (axis.between == "bands")]
+    text = " to ".join(as_text(quantity.unit.from_si(end), ".6g") for end in ends)
+    return f"{text} {quantity.unit.pretty}".strip() if with_unit else text

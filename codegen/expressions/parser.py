@@ -1,0 +1,172 @@
+"""Text to tree, by precedence climbing. No text is ever run as code."""
+
+import math
+import re
+from collections.abc import Collection
+from functools import reduce
+
+from ..errors import InputError, suggest
+from ..inputs.text import plain, quoted
+from ..inputs.units import NO_UNIT, Unit, is_unit_name, parse_unit
+from .functions import CONTEXTS, FUNCTIONS
+from .tree import COMPARISONS, Call, ExpressionError, Name, Node, Number, Text
+
+MAX_LENGTH = 20_000
+MAX_DEPTH = 60
+
+KEYWORDS = ("and", "or", "not", "pi", "if")
+_BINDING = {"or": 1, "and": 2, **dict.fromkeys(COMPARISONS, 4), "+": 5, "-": 5, "*": 6, "/": 6, "^": 8}
+_SPELLINGS = {"**": "^", "≤": "<=", "≥": ">=", "≠": "!=", "×": "*", "·": "*", "π": "pi", "ln": "log"}
+_TOKEN = re.compile(
+    r" ?(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)|(?P<name>[^\W\d]\w*)"
+    r"|(?P<text>'[^']*'|\"[^\"]*\")|(?P<mark>\*\*|[<>=!]=|[-+*/^(),<>≤≥≠×·])|(?P<end>$))"
+)
+_UNIT_PART = re.compile(
+    r"(?P<join> ?√|[*/·]| ?)(?P<word>°?[^\W\d]\w*|[°%])(?:(?:\^|\*\*)-?[0-9]+(?:\.[0-9]+)?)?"
+)
+
+
+def parse(text: str, names: Collection[str] = ()) -> Node:
+    """The tree of an expression. `names` are the rule's own, which must not be mistaken for units."""
+    if len(text) > MAX_LENGTH:
+        raise ExpressionError(f"longer than the limit of {MAX_LENGTH:,} characters")
+    parser = _Parser(plain(text), names)
+    node = parser.expression(0)
+    if parser.kind != "end":
+        raise parser.unexpected()
+    return node
+
+
+class _Parser:
+    def __init__(self, text: str, names: Collection[str]) -> None:
+        self.text, self.names = text, names
+        self.position = self.start = self.depth = 0
+        self.kind = self.token = ""
+        self.advance()
+
+    def advance(self) -> str:
+        passed, self.start = self.token, self.position
+        match = _TOKEN.match(self.text, self.position)
+        if match is None or match.lastgroup is None:
+            self.kind, self.token = "mark", self.text[self.position :].lstrip()[:1]
+            raise self.unexpected("; write == to compare" if self.token == "=" else "")
+        self.kind, self.position = match.lastgroup, match.end()
+        self.token = match[self.kind]
+        if self.token not in self.names:
+            self.token = _SPELLINGS.get(self.token, self.token)
+        return passed
+
+    def unexpected(self, hint: str = "") -> ExpressionError:
+        before = self.text[max(0, self.start - 30) : self.start].strip()
+        if self.kind == "end":
+            return ExpressionError(f"ends too early, after {quoted(before)}{hint}" if before else "is empty")
+        if not hint and (self.kind in ("name", "number") or self.token == "("):
+            hint = "; an operator such as * is missing"
+        where = f"after {quoted(before)}" if before else "at the start"
+        return ExpressionError(f"unexpected {quoted(self.token)} {where}{hint}")
+
+    def expect(self, mark: str) -> None:
+        if self.token != mark:
+            raise self.unexpected(f"; expected '{mark}'")
+        self.advance()
+
+    def expression(self, binding: int) -> Node:
+        self.depth += 1
+        if self.depth > MAX_DEPTH:
+            raise ExpressionError(f"nested deeper than the limit of {MAX_DEPTH}")
+        left = self.operand()
+        compared: Node | None = None
+        while _BINDING.get(self.token, 0) > binding:
+            op = self.advance()
+            # A power binds to the right, and its exponent may carry a sign: a^b^c, a^-b.
+            right = self.expression(6 if op == "^" else _BINDING[op])
+            if op in COMPARISONS and compared is not None:
+                left = Call("and", (left, Call(op, (compared, right))))
+            else:
+                left = Call(op, (left, right))
+            compared = right if op in COMPARISONS else None
+        self.depth -= 1
+        return left
+
+    def operand(self) -> Node:
+        if self.kind == "number":
+            return self.quantity()
+        if self.kind == "text":
+            return Text(self.advance()[1:-1])
+        if self.token in ("-", "+"):
+            sign, inner = self.advance(), self.expression(7)
+            if sign == "-" and isinstance(inner, Number) and not inner.label:
+                return Number(inner.unit.to_si(-inner.unit.from_si(inner.value)), inner.unit) if inner.unit.offset else Number(-inner.value, inner.unit)
+            return Call("neg", (inner,)) if sign == "-" else inner
+        if self.token == "not":
+            self.advance()
+            return Call("not", (self.expression(3),))
+        if self.token == "(":
+            self.advance()
+            inner = self.expression(0)
+            self.expect(")")
+            return inner
+        if self.kind != "name" or self.token in ("and", "or"):
+            raise self.unexpected()
+        name = self.advance()
+        if self.token == "(":
+            return self.function(name)
+        return Number(math.pi, label="pi") if name == "pi" else Name(name)
+
+    def function(self, name: str) -> Node:
+        if name not in FUNCTIONS and name not in CONTEXTS:
+            hint = "; write * to multiply" if name in (*self.names, "pi") else suggest(name, [*FUNCTIONS, *CONTEXTS])
+            raise ExpressionError(f"unknown function {quoted(name)}{hint}")
+        self.advance()
+        args = [self.expression(0)]
+        while self.token == ",":
+            if re.match(r"[0-9],[0-9]", self.text[self.start - 1 : self.position + 1]) and re.search(
+                r"(?<![\w.])[0-9]+$", self.text[: self.start][-30:]
+            ):
+                raise self.unexpected("; use a decimal point, or put a space after a comma between numbers")
+            self.advance()
+            args.append(self.expression(0))
+        self.expect(")")
+        if name in ("min", "max") and len(args) >= 2:
+            return reduce(lambda a, b: Call(name, (a, b)), args)
+        arity = FUNCTIONS[name].arity if name in FUNCTIONS else 1
+        if len(args) != arity:
+            more = " or more" if name in ("min", "max") else ""
+            raise ExpressionError(f"{name}() takes {arity}{more} argument{'s' * (arity > 1)}, not {len(args)}")
+        return Call(name, tuple(args))
+
+    def quantity(self) -> Number:
+        value = float(self.token)
+        try:
+            unit = self.unit()
+        except InputError as error:
+            raise ExpressionError(f"after the number {self.token}: {error}") from None
+        if not math.isfinite(unit.to_si(value)):
+            raise ExpressionError(f"the number {quoted(self.token)} is too large")
+        self.advance()
+        return Number(unit.to_si(value), unit)
+
+    def unit(self) -> Unit:
+        """A unit in brackets, or the run of unit names that follows a number with no space inside it."""
+        bracket = re.compile(r" ?\[([^\]]*)\]").match(self.text, self.position)
+        if bracket:
+            self.position = bracket.end()
+            return parse_unit(bracket[1])
+        start = self.position
+        while part := _UNIT_PART.match(self.text, self.position):
+            first, word = self.position == start, part["word"]
+            if first != (part["join"] in ("", " ")) or word in KEYWORDS:
+                break
+            if word in self.names and is_unit_name(word) and not first:
+                raise InputError(
+                    f"'{word}' is both a unit and a name in this rule; "
+                    "put the unit in [brackets], or spaces around the operator"
+                )
+            if word in self.names and not is_unit_name(word):
+                if first:
+                    raise InputError(f"'{word}' is no unit; write * to multiply by it")
+                break
+            if self.text[part.end("word") :].startswith("("):
+                break
+            self.position = part.end()
+        return parse_unit(self.text[start : self.position].strip()) if self.position > start else NO_UNIT

@@ -1,0 +1,87 @@
+"""Evaluation on arrays, and exact gradients by reverse accumulation."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .functions import OPERATIONS
+from .tree import Call, Name, Node, Number, Series, walk
+
+
+def _look_up(op: str, data: Series, position: Any) -> Any:
+    """`rank` counts the values that are not above a number; `pick` takes a value by its place, from 1."""
+    values = np.asarray(data.values)
+    if op == "rank":
+        rank = np.searchsorted(values, position, side="right")
+        return np.where(np.isnan(position) | (rank == 0), np.nan, rank)
+    valid = (position >= 1) & (position <= len(values))
+    return np.where(valid, values[np.where(valid, position, 1).astype(int) - 1], np.nan)
+
+
+class Program:
+    """An expression as a flat list of operations, each shared part once."""
+
+    def __init__(self, node: Node) -> None:
+        self.nodes = list(walk(node))
+        slots = {id(part): slot for slot, part in enumerate(self.nodes)}
+        self.arguments = [[slots[id(a)] for a in p.args] if isinstance(p, Call) else [] for p in self.nodes]
+        self.last_use = {argument: slot for slot, args in enumerate(self.arguments) for argument in args}
+
+    def _forward(self, values: Mapping[str, Any], keep: bool) -> list[Any]:
+        results: list[Any] = []
+        for slot, (node, arguments) in enumerate(zip(self.nodes, self.arguments, strict=True)):
+            if isinstance(node, Call):
+                args = [results[argument] for argument in arguments]
+                if isinstance(node.data, Series):
+                    results.append(_look_up(node.op, node.data, *args))
+                else:
+                    results.append((node.data or OPERATIONS[node.op].value)(*args))
+                for argument in () if keep else arguments:
+                    if self.last_use[argument] == slot:
+                        results[argument] = None
+            else:
+                assert isinstance(node, Number | Name)
+                results.append(np.float64(node.value) if isinstance(node, Number) else values[node.name])
+        return results
+
+    def __call__(self, values: Mapping[str, Any]) -> Any:
+        with np.errstate(all="ignore"):
+            return self._forward(values, keep=False)[-1]
+
+    def with_gradient(self, values: Mapping[str, Any], names: Sequence[str]) -> tuple[Any, list[Any]]:
+        """The value, and its derivative by each of `names`."""
+        with np.errstate(all="ignore"):
+            results = self._forward(values, keep=True)
+            gradient = self._backward(results, names, careful=False)
+            if any(np.isnan(part).any() for part in gradient):
+                gradient = self._backward(results, names, careful=True)
+        return results[-1], gradient
+
+    def _backward(self, results: list[Any], names: Sequence[str], careful: bool) -> list[Any]:
+        """When `careful`, a zero beats a NaN: a branch that is not taken must not spoil the gradient."""
+        gradient: dict[str, Any] = dict.fromkeys(names, 0.0)
+        varies: list[bool] = []
+        for node, arguments in zip(self.nodes, self.arguments, strict=True):
+            varies.append(node.name in gradient if isinstance(node, Name) else any(varies[a] for a in arguments))
+        adjoints: dict[int, Any] = {len(self.nodes) - 1: 1.0}
+        for slot in range(len(self.nodes) - 1, -1, -1):
+            node, adjoint = self.nodes[slot], adjoints.pop(slot, None)
+            if adjoint is None or not varies[slot]:
+                continue
+            if isinstance(node, Name):
+                gradient[node.name] = gradient[node.name] + adjoint
+            elif isinstance(node, Call):
+                args = [results[argument] for argument in self.arguments[slot]]
+                for argument, slope_of in zip(self.arguments[slot], OPERATIONS[node.op].slopes, strict=False):
+                    if slope_of is not None and varies[argument]:
+                        slope = slope_of(results[slot], *args)
+                        term = adjoint * slope
+                        if careful:
+                            term = np.where((adjoint == 0) | (slope == 0), 0.0, term)
+                        adjoints[argument] = adjoints[argument] + term if argument in adjoints else term
+        return list(gradient.values())
+
+
+def evaluate(node: Node, values: Mapping[str, Any]) -> Any:
+    return Program(node)(values)

@@ -1,0 +1,124 @@
+"""The tree of an expression. Numbers are in SI; a condition is 1 or 0."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import RuleError
+from ..inputs.units import NO_UNIT, Unit
+
+COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
+
+
+class ExpressionError(RuleError):
+    """A fault in an expression. Whoever holds the expression adds the file and the key."""
+
+
+@dataclass(frozen=True, eq=False)
+class Number:
+    value: float
+    unit: Unit = NO_UNIT
+    label: str = ""  # "pi", or the option that this number stands for
+
+
+@dataclass(frozen=True, eq=False)
+class Text:
+    """An option of a choice, until the rule gives it its number."""
+
+    text: str
+
+
+@dataclass(frozen=True, eq=False)
+class Name:
+    name: str
+
+
+@dataclass(frozen=True, eq=False)
+class Call:
+    """An operator or a function. `data` is the list of `rank` and `pick`, or the engine's own function."""
+
+    op: str
+    args: tuple[Node, ...]
+    data: Series | Callable[..., Any] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """A list of numbers that belongs to a published table: a column, or the values of an axis."""
+
+    table: str
+    column: str
+    values: tuple[float, ...]
+    is_axis: bool = False
+
+
+Node = Number | Text | Name | Call
+
+
+def call(op: str, *args: Node | float | str) -> Call:
+    """Build a call; a plain number stands for a Number and a string for a Name."""
+    return Call(op, tuple(Name(a) if isinstance(a, str) else Number(a) if isinstance(a, int | float) else a for a in args))
+
+
+def walk(node: Node) -> Iterator[Node]:
+    """Every node once, the arguments before their call."""
+    seen: set[int] = set()
+    stack: list[tuple[Node, bool]] = [(node, False)]
+    while stack:
+        current, expanded = stack.pop()
+        if expanded:
+            yield current
+        elif id(current) not in seen:
+            seen.add(id(current))
+            stack.append((current, True))
+            if isinstance(current, Call):
+                stack.extend((argument, False) for argument in reversed(current.args))
+
+
+def names_in(node: Node) -> list[str]:
+    return list(dict.fromkeys(part.name for part in walk(node) if isinstance(part, Name)))
+
+
+def rewrite(node: Node, change: Callable[[Node], Node]) -> Node:
+    """Apply `change` to every node, from the leaves up. Shared parts stay shared."""
+    done: dict[int, Node] = {}
+    for part in walk(node):
+        rebuilt = part
+        if isinstance(part, Call):
+            args = tuple(done[id(argument)] for argument in part.args)
+            if args != part.args:
+                rebuilt = Call(part.op, args, part.data)
+        done[id(part)] = change(rebuilt)
+    return done[id(node)]
+
+
+def substitute(node: Node, values: Mapping[str, Node]) -> Node:
+    return rewrite(node, lambda part: values.get(part.name, part) if isinstance(part, Name) else part)
+
+
+def reach(roots: Iterable[Node], definitions: Mapping[str, Node], stop: Container[str] = ()) -> list[str]:
+    """The names that `roots` depend on, each after those that it needs. Names in `stop` are not followed."""
+    order: dict[str, None] = {}
+    path: dict[str, Iterator[str]] = {"": iter([name for root in roots for name in names_in(root)])}
+    while path:
+        current = next(reversed(path))
+        name = next(path[current], None)
+        if name is None:
+            del path[current]
+            order[current] = None
+        elif name in path:
+            circle = [*list(path)[list(path).index(name) :], name]
+            raise ExpressionError(f"is circular: {' needs '.join(circle)}")
+        elif name not in order:
+            path[name] = iter(names_in(definitions[name]) if name in definitions and name not in stop else ())
+    return list(order)[:-1]
+
+
+def inline(node: Node, definitions: Mapping[str, Node], stop: Container[str] = ()) -> Node:
+    """The expression with every defined name replaced by its definition."""
+    done: dict[str, Node] = {}
+    for name in reach([node], definitions, stop):
+        done[name] = substitute(definitions[name], done) if name in definitions and name not in stop else Name(name)
+    return substitute(node, done)

@@ -1,0 +1,1 @@
+"""Quantities and tabular files as people type and save them."""

@@ -1,0 +1,1 @@
+"""Failure probabilities of a limit state, for many cells at once. Arrays and functions only."""

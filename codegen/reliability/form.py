@@ -1,0 +1,171 @@
+"""FORM: every design point that matters, in every cell.
+
+One search from the mean finds one design point, and often not the nearest. So rays from the origin
+first look for failure in many directions, and a search starts from each place where one meets it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, Index, Mask
+from .distributions import REACH
+from .margin import Margin, dot, fails, norm, unit_vectors
+from .sqp import nearest_by_sqp
+
+_RADII = np.array([0, 1, 2, 3, 4, 5.5, 7.5, 10, 14, 22, REACH])
+_SAME_POINT = 0.05
+
+
+@dataclass(frozen=True)
+class DesignPoints:
+    """The points of each cell, nearest first, padded with an infinite distance.
+
+    `sign` is -1 where the origin fails; the points are then the nearest safe ones. Where a cell has not
+    converged they are only the best found: good enough to sample around, but no source of a β.
+    """
+
+    u: Array
+    distance: Array
+    sign: Array
+    converged: Mask
+    centres: Array
+    """Where to sample: the design points, and places where the limit state bends in between or beside them."""
+    centre_distance: Array
+
+    @property
+    def beta(self) -> Array:
+        """Infinite where the limit state was not met anywhere, NaN where the search failed."""
+        return np.where(self.converged, self.sign * self.distance[:, 0], np.nan)
+
+
+def design_points(margin: Margin, *, rays: int = 0, starts: int = 8, fallback: bool = True) -> DesignPoints:
+    """By HL-RF with a line search, and SQP where that fails. `rays` are tried beside the axes."""
+    with np.errstate(all="ignore"):
+        g, gradient = margin.with_gradient(np.zeros((margin.size, margin.cells, 1)))
+        sign = np.where(fails(g[:, 0]), -1.0, 1.0)
+        origin, radius = _starting_points(margin, sign, -unit_vectors(gradient)[0] * sign[:, None], rays, starts)
+        u = origin.copy()
+        done, failed = _iterate(margin, u, np.isfinite(radius))
+        seen = np.where(radius > 0, radius, np.inf)
+        if fallback:
+            best = np.where(done, norm(u), np.inf).min(axis=1, keepdims=True)
+            _fall_back(margin, sign, u, origin, done, failed & (np.fmin(seen, norm(u) + 1) < best + 1))
+        # A ray that met failure nearer than every design point proves that the search went wrong.
+        converged = np.where(done, norm(u), np.inf).min(axis=1) <= seen.min(axis=1) + 1e-4
+        converged &= ~np.isnan(g[:, 0])
+        rough = failed & ~done & np.isfinite(seen)
+        u = np.where(done, u, origin)
+        kept = done | (rough & ~converged[:, None])
+        points, distance = _ranked(u, kept & ~_duplicates(u, kept, np.zeros_like(kept)))
+        depth = np.einsum("ick,icj->ckj", origin, points) / distance[:, None] - distance[:, None]
+        bends = np.isfinite(seen) & ~(depth > -0.4).any(axis=2)
+        bends &= ~_duplicates(origin, bends, np.zeros_like(bends), within=1.5)
+        centres = _ranked(np.concatenate([points, origin], axis=2), np.hstack([np.isfinite(distance), bends]))
+        return DesignPoints(points, distance, sign, converged, *centres)
+
+
+def _starting_points(margin: Margin, sign: Array, downhill: Array, rays: int, most: int) -> tuple[Array, Array]:
+    """The origin, and a point just beyond the limit state on each of the rays that meet it soonest."""
+    size, cells = margin.size, margin.cells
+    scattered = np.random.default_rng(0).standard_normal((size, rays // 2))
+    fixed = np.hstack([np.eye(size), scattered / norm(scattered)])
+    fixed = np.broadcast_to(np.hstack([fixed, -fixed])[:, None], (size, cells, 2 * fixed.shape[1]))
+    directions = np.concatenate([np.nan_to_num(downhill), fixed], axis=2)
+    inner, outer = np.zeros(directions.shape[1:]), np.full(directions.shape[1:], np.inf)
+    for before, radius in zip(_RADII, _RADII[1:], strict=False):
+        rows = np.flatnonzero(before < 2 * outer.min(axis=1) + 2)
+        if rows.size:
+            crossed = fails(margin.take(rows)(radius * directions[:, rows])) == (sign[rows, None] > 0)
+            first = crossed & np.isinf(outer[rows])
+            inner[rows], outer[rows] = np.where(first, before, inner[rows]), np.where(first, radius, outer[rows])
+    order = np.argsort(outer, axis=1, kind="stable")[:, : max(1, min(most, np.isfinite(outer).sum(axis=1).max()))]
+    directions = np.take_along_axis(directions, order[None], axis=2)
+    inner, outer = np.take_along_axis(inner, order, axis=1), np.take_along_axis(outer, order, axis=1)
+    met = np.isfinite(outer)
+    for _ in range(5):
+        middle = np.where(met, (inner + outer) / 2, 0.0)
+        crossed = fails(margin(middle * directions)) == (sign[:, None] > 0)
+        inner, outer = np.where(crossed, inner, middle), np.where(crossed & met, middle, outer)
+    radius = np.hstack([np.zeros((cells, 1)), outer])
+    return np.concatenate([np.zeros((size, cells, 1)), np.where(met, outer, 0.0) * directions], axis=2), radius
+
+
+def _iterate(margin: Margin, u: Array, active: Mask, most: int = 60) -> tuple[Mask, Mask]:
+    """Move `u` in place. Returns which starts converged, and which failed; the rest merged with another."""
+    done, failed = np.zeros_like(active), np.zeros_like(active)
+    last_u, last_drift = u.copy(), np.zeros_like(u)
+    for iteration in range(most):
+        cell, start = np.nonzero(active)
+        if not cell.size:
+            break
+        part, point = margin.take(cell), u[:, cell, start]
+        g, gradient = (value[..., 0] for value in part.with_gradient(point[..., None]))
+        normal, length = unit_vectors(gradient)
+        gap = g / length
+        drift = point - dot(point, normal) * normal
+        arrived = (np.abs(gap) < 1e-7) & (norm(drift) < 1e-5)
+        pace = secant_pace(point - last_u[:, cell, start], drift, last_drift[:, cell, start])
+        step = -gap * normal - pace * drift
+        step *= np.minimum(1, 6 / norm(step))
+        moving = ~arrived & np.isfinite(step).all(axis=0) & (norm(point) < 1.5 * REACH)
+        fraction = _line_search(part, point, step, gap, length, np.flatnonzero(moving))
+        last_u[:, cell, start], last_drift[:, cell, start] = point, drift
+        u[:, cell, start] = np.where(fraction > 0, point + fraction * step, point)
+        # No step lowers the merit once its gain is below rounding.
+        arrived |= (fraction == 0) & (np.abs(gap) < 1e-6) & (norm(drift) < 1e-3)
+        done[cell, start], failed[cell, start] = arrived, ~arrived & (fraction == 0)
+        active[cell, start] = fraction > 0
+        if iteration in (1, 2, 4, 8):
+            active &= ~_duplicates(u, active | done, done)
+    return done & (norm(u) < REACH), failed | active
+
+
+def secant_pace(moved: Array, residual: Array, last_residual: Array) -> Array:
+    """The step length of Barzilai and Borwein; plain HL-RF takes 1, and then crawls or oscillates."""
+    changed = residual - last_residual
+    pace = dot(moved, changed) / dot(changed, changed)
+    # On a ridge between two design points the secant has no minimum, and the steps grow until it has.
+    longest = np.fmax(1, np.minimum(3 * norm(moved), 0.3) / norm(residual))
+    return np.fmin(np.where(pace > 0, np.maximum(pace, 0.02), np.inf), longest)
+
+
+def _line_search(margin: Margin, point: Array, step: Array, gap: Array, length: Array, rows: Index) -> Array:
+    """The fraction of each step that lowers the merit function of Zhang and Der Kiureghian, or 0."""
+    weight = 2 * np.maximum(norm(point), norm(point + step)) + 1
+    merit = dot(point, point) / 2 + weight * np.abs(gap)
+    fraction = np.zeros(len(gap))
+    for trial in 0.4 ** np.arange(10):
+        if not rows.size:
+            break
+        moved = point[:, rows] + trial * step[:, rows]
+        new_gap = margin.take(rows)(moved[..., None])[:, 0] / length[rows]
+        better = dot(moved, moved) / 2 + weight[rows] * np.abs(new_gap) < merit[rows]
+        fraction[rows[better]] = trial
+        rows = rows[~better]
+    return fraction
+
+
+def _duplicates(u: Array, live: Mask, preferred: Mask, within: float = _SAME_POINT) -> Mask:
+    """The live points that lie on an earlier or a preferred one of their cell."""
+    points = np.where(live, u, 0.0).transpose(1, 2, 0)
+    square = (points**2).sum(axis=2)
+    close = square[:, :, None] + square[:, None, :] - 2 * points @ points.transpose(0, 2, 1) < within**2
+    rank = np.arange(live.shape[1]) - live.shape[1] * preferred
+    return live & (close & live[:, None, :] & (rank[:, None, :] < rank[:, :, None])).any(axis=2)
+
+
+def _fall_back(margin: Margin, sign: Array, u: Array, origin: Array, done: Mask, wanted: Mask) -> None:
+    for cell in np.flatnonzero(wanted.any(axis=1)):
+        part = margin.take(np.array([cell]))
+        for start in np.flatnonzero(wanted[cell])[:8]:
+            point = nearest_by_sqp(part, sign[cell], u[:, cell, start], origin[:, cell, start])
+            if point is not None:
+                u[:, cell, start], done[cell, start] = point, True
+
+
+def _ranked(u: Array, kept: Mask) -> tuple[Array, Array]:
+    distance = np.where(kept, norm(u), np.inf)
+    order = np.argsort(distance.round(9), axis=1, kind="stable")[:, : max(1, kept.sum(axis=1).max())]
+    u = np.take_along_axis(np.where(kept, u, 0.0), order[None], axis=2)
+    return u, np.take_along_axis(distance, order, axis=1)

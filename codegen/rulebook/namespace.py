@@ -1,0 +1,205 @@
+"""The names of a rule while it loads, and the step from an entry's text to a checked expression."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import InputError, RuleError, suggest
+from ..expressions.dimensions import dimension_of, is_condition
+from ..expressions.parser import KEYWORDS, parse
+from ..expressions.program import evaluate
+from ..expressions.tree import Call, ExpressionError, Name, Node, Number, Text, names_in, rewrite, walk
+from ..inputs.quantities import parse_quantity, starts_with_number
+from ..inputs.text import plain, quoted
+from ..inputs.units import NO_UNIT, Unit, parse_unit, usual_unit
+from .rule import Quantity
+from .schema.base import Described
+
+Locals = Mapping[str, Quantity]
+
+
+class Views(NamedTuple):
+    """One expression at nominal values, at random values, and at factored (design) values."""
+
+    nominal: Node
+    random: Node
+    design: Node
+
+
+class Namespace:
+    def __init__(self, source: str) -> None:
+        self.source = source
+        self.keys: dict[str, str] = {}
+        self.quantities: dict[str, Quantity] = {}
+        self.definitions: dict[str, Node] = {}
+        self.views: dict[str, Views] = {}
+        self.constants: dict[str, float] = {}
+
+    def error(self, key: str, cause: object) -> RuleError:
+        return RuleError(f"{self.source}: {key}: {cause}")
+
+    @contextmanager
+    def at(self, key: str) -> Iterator[None]:
+        """Give a fault its place."""
+        try:
+            yield
+        except (ExpressionError, InputError) as error:
+            raise self.error(key, error) from None
+
+    def valid_name(self, name: str, key: str) -> None:
+        if not re.fullmatch(r"[^\W\d]\w{0,59}", name) or name != plain(name) or name in (*KEYWORDS, "π"):
+            raise self.error(key, f"{quoted(name)} cannot be a name; use letters, digits and _, and no keyword")
+
+    def declare(self, name: str, key: str) -> None:
+        self.valid_name(name, key)
+        if name in self.keys:
+            raise self.error(key, f"'{name}' is already defined at {self.keys[name]}")
+        self.keys[name] = key
+
+    def unit(self, text: str | None, key: str) -> Unit | None:
+        with self.at(f"{key}.unit"):
+            return None if text is None else parse_unit(text)
+
+    def describe(self, name: str, entry: Described, key: str, like: Quantity | None = None) -> Quantity:
+        """The quantity of an entry; what it leaves out comes from `like`."""
+        like = like or self.quantities.get(name)
+        unit = self.unit(entry.unit, key)
+        if like is None:
+            return Quantity(name, unit or NO_UNIT, entry.symbol, entry.description)
+        if unit and not unit.dimension.matches(like.unit.dimension):
+            raise self.error(key, f"is {like.unit.words}, but its unit is that of {unit.words}")
+        symbol, description = entry.symbol or like.symbol, entry.description or like.description
+        return replace(like, name=name, unit=unit or like.unit, symbol=symbol, description=description)
+
+    def parse(self, value: str | float, key: str, bare: Unit | None = None, local: Locals | None = None) -> Node:
+        """A number, a typed quantity or an expression. A lone number is in the unit `bare`."""
+        names = {*self.keys, *(local or ())}
+        with self.at(key):
+            node = self._quantity_or_expression(value, names) if isinstance(value, str) else Number(value)
+            for name in names_in(node):
+                if name not in names:
+                    raise ExpressionError(f"unknown name {quoted(name)}{suggest(name, sorted(names))}")
+        if bare and isinstance(node, Number) and not node.unit.text and not node.label:
+            return Number(bare.to_si(node.value), bare)
+        return node
+
+    @staticmethod
+    def _quantity_or_expression(text: str, names: set[str]) -> Node:
+        typed = starts_with_number(text) and not names.intersection(re.findall(r"[^\W\d]\w*", plain(text)))
+        if typed:  # 1/2 in is half an inch, where an expression would divide by two inches.
+            with suppress(InputError):
+                value, unit = parse_quantity(text)
+                if unit is not None:
+                    return Number(unit.to_si(value), unit)
+        try:
+            return parse(text, names)
+        except ExpressionError:
+            if typed and not re.search(r"[*+()^]| - ", text):
+                return Number(parse_quantity(text)[0])
+            raise
+
+    def resolve(self, node: Node, key: str, local: Locals | None = None) -> tuple[Views, Unit]:
+        """Check an expression, and give it in its three views with the unit it is best shown in."""
+        quantities = {name: (local or {}).get(name) or self.quantities[name] for name in names_in(node)}
+        with self.at(key):
+            node = _number_options(node, quantities)
+            for part in walk(node):
+                tests = part.args[: 1 if part.op == "if" else 2] if isinstance(part, Call) and part.op in _TESTS else ()
+                if not all(is_condition(test, self.definitions) for test in tests):
+                    raise ExpressionError(f"'{part.op}' needs a condition, such as a < b")  # type: ignore[union-attr]
+            views = self._views(node)
+            bare = rewrite(node, lambda part: part.args[0] if _is_context(part) else part)  # type: ignore[union-attr]
+            dimensions = {name: quantity.unit.dimension for name, quantity in quantities.items()}
+            dimension = dimension_of(bare, dimensions, lambda part: self.constant(part, local))
+        if isinstance(bare, Number | Name):
+            return views, bare.unit if isinstance(bare, Number) else quantities[bare.name].unit
+        return views, usual_unit(dimension)
+
+    def _views(self, node: Node) -> Views:
+        done: dict[int, Views] = {}
+        for part in walk(node):
+            views = Views(part, part, part)
+            if isinstance(part, Name):
+                views = self.views.get(part.name, views)
+            elif isinstance(part, Call):
+                inner = [done[id(argument)] for argument in part.args]
+                if _is_context(part):
+                    views = Views(*[getattr(inner[0], part.op)] * 3)
+                else:
+                    calls = {args: Call(part.op, args, part.data) for args in zip(*inner, strict=True)}
+                    views = Views(*(calls[args] for args in zip(*inner, strict=True)))
+            done[id(part)] = views
+        return done[id(node)]
+
+    def constant(self, node: Node, local: Locals | None = None) -> float | None:
+        """The value of an expression of parameters alone."""
+        if any(name not in self.constants or name in (local or ()) for name in names_in(node)):
+            return None
+        return float(evaluate(node, {name: np.float64(self.constants[name]) for name in names_in(node)}))
+
+    def compile(
+        self, value: str | float, key: str, wanted: Quantity | Unit | None = None, local: Locals | None = None
+    ) -> Node:
+        """An expression at nominal values. For a quantity, a lone number is in its unit, and a word its option."""
+        if isinstance(wanted, Quantity) and wanted.options:
+            same = (local or {}).get(str(value)) or self.quantities.get(str(value))
+            if same and same.options == wanted.options and value not in wanted.options:
+                return Name(str(value))
+            with self.at(key):
+                place = wanted.read(value)
+            return Number(place, label=wanted.options[int(place)])
+        unit = wanted.unit if isinstance(wanted, Quantity) else wanted
+        node = self.parse(value, key, unit if isinstance(wanted, Quantity) else None, local)
+        views, found = self.resolve(node, key, local)
+        if unit is not None:
+            self.require(node, found, unit, key)
+        return views.nominal
+
+    def require(self, node: Node, found: Unit, wanted: Unit, key: str) -> None:
+        zero = isinstance(node, Number) and node.value == 0 and not node.unit.text
+        if not zero and not found.dimension.matches(wanted.dimension):
+            hint = f"; add a unit, such as {wanted.text}" if found.dimension.is_pure else ""
+            raise self.error(key, f"is {found.words}, where {wanted.words} is wanted{hint}")
+
+    def condition(self, text: str | float, key: str, local: Locals | None = None) -> Node:
+        node = self.compile(text, key, local=local)
+        if not is_condition(node, self.definitions):
+            raise self.error(key, "must be a condition, such as a <= b")
+        return node
+
+    def number(self, value: str | float, key: str, wanted: Quantity | Unit) -> float:
+        """A value that must be known when the rule loads."""
+        number = self.constant(self.compile(value, key, wanted))
+        if number is None or not np.isfinite(number):
+            raise self.error(key, "must be a finite value, or an expression of parameters")
+        return number
+
+
+_TESTS = ("if", "and", "or", "not")
+
+
+def _is_context(node: Node) -> bool:
+    return isinstance(node, Call) and node.op in ("nominal", "design")
+
+
+def _number_options(node: Node, quantities: Locals) -> Node:
+    """Replace each quoted option by its place in its choice."""
+
+    def change(part: Node) -> Node:
+        if not isinstance(part, Call):
+            return part
+        choices = [quantities[a.name] for a in part.args if isinstance(a, Name) and quantities[a.name].options]
+        texts = [argument for argument in part.args if isinstance(argument, Text)]
+        if not choices:
+            return part
+        if part.op not in ("==", "!=") or not texts:
+            example = f"{choices[0].name} == '{choices[0].options[0]}'"
+            raise ExpressionError(f"'{choices[0].name}' is a choice, and can only be compared, as in {example}")
+        place = choices[0].read(texts[0].text)
+        return Call(part.op, (Name(choices[0].name), Number(place, label=choices[0].options[int(place)])))
+
+    return rewrite(node, change)

@@ -1,0 +1,270 @@
+"""A loaded rule. Every expression in it has been parsed, checked for dimensions and resolved to SI."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..errors import InputError, suggest
+from ..expressions.tree import Node
+from ..inputs.quantities import read_value
+from ..inputs.text import key, quoted
+from ..inputs.units import NO_UNIT, Unit, us_unit
+from .schema.file import CheckEntry, FactorEntry, RuleFile
+from .schema.tables import AnyTable
+
+# Two values this close are one: 10 % is 0.1, and 0.2 in is 5.08 mm.
+TOLERANCE = 1e-9
+LEADING_LOAD = "leading_load"
+
+
+def design_name(name: str) -> str:
+    return f"design({name})"
+
+
+def random_name(name: str) -> str:
+    return f"random({name})"
+
+
+def draw_name(name: str) -> str:
+    return f"draw({name})"
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """Anything with a name. A choice has `options`, and its value is the place of one of them."""
+
+    name: str
+    unit: Unit = NO_UNIT
+    symbol: str = ""
+    description: str = ""
+    options: tuple[str, ...] = ()
+
+    def show(self, value: float, digits: int = 6) -> str:
+        return self.options[int(value)] if self.options else self.unit.show(value, digits)
+
+    def read(self, value: object, implied: Unit | None = None) -> float:
+        if not self.options:
+            return read_value(value, self.unit, implied=implied)
+        typed = f"{value:g}" if isinstance(value, float) else str(value)
+        places = [i for i, option in enumerate(self.options) if key(option) == key(typed)]
+        if not places:
+            raise InputError(f"{quoted(typed)} is not an option{suggest(typed, self.options)}")
+        return float(places[0])
+
+
+@dataclass(frozen=True)
+class Bound:
+    op: str
+    value: float
+
+    @property
+    def words(self) -> str:
+        return {">=": "at least", "<=": "at most", ">": "above", "<": "below"}[self.op]
+
+    @property
+    def edge(self) -> float:
+        """The value, moved so that rounding in a change of units cannot cross it."""
+        return self.value + TOLERANCE * abs(self.value) * (1 if self.op in (">", "<=") else -1)
+
+
+@dataclass(frozen=True)
+class Input:
+    quantity: Quantity
+    default: Node | None = None
+    example: float | None = None
+    bounds: tuple[Bound, ...] = ()
+    integer: bool = False
+    implied: Unit | None = None
+
+    @property
+    def limits(self) -> str:
+        parts = ["a whole number"] * self.integer + [f"{b.words} {self.quantity.show(b.value)}" for b in self.bounds]
+        return " and ".join(parts)
+
+    def admits(self, value: float) -> bool:
+        """Works on arrays too."""
+        inside = value % 1 == 0 if self.integer else value == value
+        for bound in self.bounds:
+            edge = bound.edge
+            inside = inside & {">=": value >= edge, "<=": value <= edge, ">": value > edge, "<": value < edge}[bound.op]
+        return inside
+
+    def read(self, value: object, implied: Unit | None = None) -> float:
+        number = self.quantity.read(value, implied or self.implied)
+        if not self.admits(number):
+            raise InputError(f"must be {self.limits}, not {self.quantity.show(number)}")
+        return number
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A random variable, with its moments as expressions of the inputs."""
+
+    name: str
+    dist: str
+    mean: Node
+    std: Node
+
+
+@dataclass(frozen=True)
+class Axis:
+    """`values` rise, and are the edges where `between` is "bands"."""
+
+    quantity: Quantity
+    values: tuple[float, ...]
+    between: str = "exact"
+
+    @property
+    def name(self) -> str:
+        return self.quantity.name
+
+    @property
+    def size(self) -> int:
+        return len(self.values) - (self.between == "bands")
+
+
+@dataclass(frozen=True)
+class Span:
+    quantity: Quantity
+    low: float
+    high: float
+
+    @property
+    def middle(self) -> float:
+        return math.sqrt(self.low * self.high) if self.low > 0 else (self.low + self.high) / 2
+
+
+@dataclass(frozen=True)
+class Result:
+    """A column that a table computes. Evidence says how far the results can be trusted."""
+
+    quantity: Quantity
+    format: str
+    evidence: bool = False
+    formula: Node | None = None
+    round: str = "nearest"
+
+
+@dataclass(frozen=True)
+class TableSpec:
+    """`terms` holds the expressions of the kind's own keys, and `held` the inputs it takes as fixed."""
+
+    name: str
+    entry: AnyTable
+    axes: tuple[Axis, ...]
+    design: Mapping[str, Node]
+    terms: Mapping[str, Node]
+    results: Mapping[str, Result]
+    marks: Mapping[str, Node]
+    adjust: Span | None = None
+    independent: tuple[Span, ...] = ()
+    situations: tuple[tuple[Axis, tuple[float, ...]], ...] = ()
+    held: Mapping[str, Node] = field(default_factory=dict)
+    needs: tuple[str, ...] = ()
+
+    @property
+    def free(self) -> list[str]:
+        """The names that the table gives values to."""
+        spans = [*self.independent, *([self.adjust] if self.adjust else [])]
+        return [a.name for a in (*self.axes, *(axis for axis, _ in self.situations))] + [s.quantity.name for s in spans]
+
+    @property
+    def cells(self) -> int:
+        return math.prod(axis.size for axis in self.axes)
+
+
+@dataclass(frozen=True)
+class Lookup:
+    table: str
+    column: str
+    at: Mapping[str, Node]
+
+
+@dataclass(frozen=True)
+class Check:
+    """A design passes where demand ≤ capacity; `require` is that comparison as the rule words it."""
+
+    name: str
+    entry: CheckEntry
+    require: Node
+    demand: Node
+    capacity: Node
+    scope: tuple[tuple[Node, str], ...]
+    report: tuple[str, ...]
+    factors: str | None
+
+
+@dataclass(frozen=True)
+class Curve:
+    x: Node
+    y: Node
+    y_to: Node | None
+    z: Node | None
+    where: Mapping[str, tuple[float, ...]]
+
+
+@dataclass(frozen=True)
+class Figure:
+    units: tuple[Unit, Unit]
+    curves: tuple[Curve, ...]
+    marks: tuple[tuple[Node, Node], ...]
+
+
+@dataclass(frozen=True)
+class Rule:
+    """`definitions` holds each equation at nominal values, and where it differs at design and random ones."""
+
+    name: str
+    source: str
+    path: Path
+    text: str
+    fingerprint: str
+    file: RuleFile
+    settings: Mapping[str, str]
+    axis_settings: Mapping[str, str]
+    us_units: bool
+    quantities: Mapping[str, Quantity]
+    definitions: Mapping[str, Node]
+    inputs: Mapping[str, Input]
+    variables: Mapping[str, Variable]
+    correlations: tuple[tuple[str, str, Node], ...]
+    limit_state: Node | None
+    modes: Mapping[str, Node]
+    model: Mapping[str, Node]
+    lookups: Mapping[str, Lookup]
+    checks: Mapping[str, Check]
+    tables: Mapping[str, TableSpec]
+    figures: Mapping[str, Figure]
+
+    @property
+    def title(self) -> str:
+        return self.file.title or self.name
+
+    @property
+    def factors(self) -> Mapping[str, FactorEntry]:
+        return self.file.factors
+
+    def shown(self, unit: Unit) -> Unit:
+        return us_unit(unit) if self.us_units else unit
+
+    def is_lead(self, name: str) -> bool:
+        """Whether a name is the choice of leading load that variables with companions bring."""
+        return name == LEADING_LOAD and any(entry.companion for entry in self.file.variables.values())
+
+    def with_defaults(self) -> dict[str, Node]:
+        return {**self.definitions, **{n: i.default for n, i in self.inputs.items() if i.default is not None}}
+
+    def check(self, name: str | None) -> Check:
+        if not self.checks:
+            raise InputError(f"{self.source}: the rule has no [checks]")
+        if name is not None and name not in self.checks:
+            raise InputError(f"{self.source}: no check {quoted(name)}{suggest(name, self.checks)}")
+        return self.checks[name or next(iter(self.checks))]
+
+    def table(self, name: str) -> TableSpec:
+        if name not in self.tables:
+            raise InputError(f"{self.source}: no table {quoted(name)}{suggest(name, self.tables)}")
+        return self.tables[name]

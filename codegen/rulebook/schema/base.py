@@ -1,0 +1,78 @@
+"""What every section of the schema is built from."""
+
+import math
+import re
+from typing import Annotated, Any, ClassVar
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, GetJsonSchemaHandler, PlainValidator, model_validator
+
+from ...errors import suggest
+from ...inputs.text import quoted
+
+
+def _value(value: object) -> str | float:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise ValueError("must be a number, or a quantity or expression in quotes")
+    if abs(value) > 1e308 or not math.isfinite(value):
+        raise ValueError("must be a finite number")
+    return float(value)
+
+
+def _values(value: object) -> str | list[str | float]:
+    return [_value(item) for item in value] if isinstance(value, list) else value if isinstance(value, str) else [_value(value)]
+
+
+def _label(text: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,59}", text) or re.fullmatch(r"(?i)con|prn|aux|nul|(com|lpt)\d", text):
+        raise ValueError(f"{quoted(text)} cannot be a name here; use letters, digits, - and _")
+    return text
+
+
+def _format(text: str) -> str:
+    if not re.fullmatch(r"\.\d[fe]|\.[1-9]g", text):
+        raise ValueError("must be like '.3f' (decimals), '.4g' (significant digits) or '.2e'")
+    return text
+
+
+Value = Annotated[str | float, PlainValidator(_value, json_schema_input_type=str | float)]
+Values = Annotated[
+    str | list[str | float], PlainValidator(_values, json_schema_input_type=str | float | list[str | float])
+]
+Label = Annotated[str, AfterValidator(_label)]
+Format = Annotated[str, AfterValidator(_format)]
+
+
+class Entry(BaseModel):
+    """A TOML table. Where `shorthand` names a key, a lone value stands for a table with that key alone."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", strict=True, use_attribute_docstrings=True, defer_build=True, allow_inf_nan=False
+    )
+    shorthand: ClassVar[str] = ""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _expand(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return {cls.shorthand: data} if cls.shorthand else data
+        for name in data if cls.model_config.get("extra") == "forbid" else ():
+            if name not in cls.model_fields:
+                raise ValueError(f"unknown key {quoted(name)}{suggest(name, cls.model_fields)}")
+        return data
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+        described = handler(schema)
+        if cls.shorthand:
+            handler.resolve_ref_schema(described)["type"] = ["object", "string", "number", "array"]
+        return described
+
+
+class Described(Entry):
+    unit: str | None = None
+    """The unit it is shown in, and that a bare number in this file is in."""
+    symbol: str = ""
+    """For typeset equations; what follows _ is a subscript."""
+    description: str = ""
