@@ -18,9 +18,8 @@ from .design_point import design_point_ratios
 from .measure import CALIBRATION, calibrate, measure
 from .problem import Computed, Problem, Values, take
 from .rounding import rounded
-from .verification import AIM, spread, verified
+from .verification import AIM, band_points, spread, verified
 
-_BAND_POINTS = 7
 # Towards the design points: enough to settle a tie, and too little to cost more than about 0.02 in β.
 _PULL = {"never-below": 4e-3, "closest": 1e-5}
 _DAMPING = 4e-3
@@ -104,7 +103,7 @@ def compute(problem: Problem) -> Computed:
     spec, entry = problem.spec, problem.spec.entry
     assert isinstance(entry, FactorsTable)
     safe = entry.objective == "never-below"
-    points, weights = spread(problem, _BAND_POINTS, halves=False)
+    points, weights = spread(problem, band_points(problem), halves=False)
     count = len(points.cell)
     problem.confirm_design(problem.placed(points.values, np.full(count, 0.5)), count)
     target = problem.term("target", points.values, count) + AIM * safe
@@ -123,7 +122,7 @@ def compute(problem: Problem) -> Computed:
         status[(status == OK) & np.isnan(fit.logs).any(axis=1)] = NO_SOLUTION
 
     refit(np.flatnonzero(status == OK))
-    for _ in range(2 if spec.situations and (status == OK).any() else 0):
+    for _ in range(2 if not safe and (status == OK).any() else 0):
         fit.correct(np.flatnonzero(status == OK), target)
         refit(np.flatnonzero(status == OK))
 

@@ -7,19 +7,24 @@ from ..edition.table import ALWAYS_MET, OK
 from .measure import calibrate
 from .problem import Computed, Problem
 from .rounding import rounded
-from .verification import AIM, verified
+from .verification import AIM, spread, verified
 
 
 def compute(problem: Problem) -> Computed:
-    spec, grid = problem.spec, problem.grid
-    problem.confirm_design(problem.placed(grid, np.full(spec.cells, 0.5)), spec.cells)
-    found = calibrate(problem, grid, problem.term("target") + AIM)
-    status, position, slope = found.status.copy(), found.position.copy(), found.slope.copy()
+    spec, points = problem.spec, spread(problem, 0, halves=False)[0]
+    count = len(points.cell)
+    problem.confirm_design(problem.placed(points.values, np.full(count, 0.5)), count)
+    found = calibrate(problem, points.values, problem.term("target", points.values, count) + AIM)
+    status, position, slope = found.status, found.position, found.slope
     directions = np.unique(np.sign(slope[status == OK]))
     if len(directions) == 1:
         # Where the whole range is safe enough, its least safe end is a true limit too.
         met = status == ALWAYS_MET
-        status[met], position[met], slope[met] = OK, float(directions[0] < 0), np.nanmedian(slope)
+        status[met], position[met], slope[met] = OK, float(directions[0] < 0), np.median(slope[status == OK])
+    # The situation that has no answer, or else asks for most, governs its cell.
+    demand = np.where(status == OK, position * np.sign(slope), np.inf).reshape(spec.cells, -1)
+    governing = np.arange(spec.cells) * demand.shape[1] + demand.argmax(axis=1)
+    status, position, slope = status[governing], position[governing], slope[governing]
     result, safer = spec.results[problem.adjusted_name], np.sign(slope)
 
     def publish(extra: Array) -> dict[str, Array]:

@@ -1,6 +1,6 @@
 """The bridge from a rule's expressions to the reliability core."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,28 @@ def together(*nodes: Node) -> Program:
     return Program(Call("all", nodes, lambda *values: values))
 
 
+def hoisted(node: Node, varying: Container[str]) -> tuple[Program, dict[str, Node]]:
+    """Split off the parts that hold none of `varying`, so that they are computed once a cell and not once a point."""
+    constants: dict[str, Node] = {}
+    varies: set[Node] = set()
+
+    def constant(part: Node) -> Node:
+        if part in varies:
+            return part
+        constants[f"constant {len(constants)}"] = part
+        return Name(next(reversed(constants)))
+
+    def change(part: Node) -> Node:
+        if isinstance(part, Call) and varies.intersection(part.args):
+            part = Call(part.op, tuple(map(constant, part.args)), part.data)
+            varies.add(part)
+        elif isinstance(part, Name) and part.name in varying:
+            varies.add(part)
+        return part
+
+    return Program(constant(rewrite(node, change))), constants
+
+
 class Model:
     """A function of random variables. `expand` writes an expression in terms of the values that a cell has."""
 
@@ -29,36 +51,13 @@ class Model:
         drawn = set(names_in(node))
         self.draws = list(dict.fromkeys([*(like.draws if like else ()), *(d for d in rule.variables if d in drawn)]))
         self.pairs = [(a, b, rho) for a, b, rho in rule.correlations if a in self.draws and b in self.draws]
-        self.constants: dict[str, Node] = {}
-        self.function = Program(self._hoisted(node))
+        self.function, self.constants = hoisted(node, self.draws)
         variables = [rule.variables[draw] for draw in self.draws]
         nodes = [*(m for v in variables for m in (v.mean, v.std)), *(rho for _, _, rho in self.pairs)]
         # One expansion, so that what the moments share is computed once.
         moments = expand(Call("all", tuple(nodes)))
         assert isinstance(moments, Call)
         self.prepare = together(*moments.args, *self.constants.values())
-
-    def _hoisted(self, node: Node) -> Node:
-        """Parts that hold no random variable are computed once a cell, and not once a point."""
-        random: set[int] = set()
-        kept: list[Node] = []
-
-        def constant(part: Node) -> Node:
-            if id(part) in random:
-                return part
-            self.constants[f"constant {len(self.constants)}"] = part
-            return Name(next(reversed(self.constants)))
-
-        def change(part: Node) -> Node:
-            if isinstance(part, Call) and any(id(argument) in random for argument in part.args):
-                part = Call(part.op, tuple(map(constant, part.args)), part.data)
-            elif not (isinstance(part, Name) and part.name in self.draws):
-                return part
-            random.add(id(part))
-            kept.append(part)
-            return part
-
-        return constant(rewrite(node, change))
 
     @property
     def labels(self) -> list[str]:

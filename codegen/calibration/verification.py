@@ -20,7 +20,6 @@ from .problem import Computed, Problem, Values, take
 # Calibration aims this far above the target, so that sampling error seldom calls for a repair.
 AIM = 0.003
 _INSIDE = 1e-7  # Keeps a trial on a cell's edge within that cell.
-_BAND_TRIALS = 9
 
 
 @dataclass(frozen=True)
@@ -32,16 +31,22 @@ class Trials:
     tabulated: Mask
 
 
-def spread(problem: Problem, band_points: int, halves: bool) -> tuple[Trials, Array]:
+def band_points(problem: Problem) -> int:
+    """How many points calibration takes across a band: fewer where they multiply with others."""
+    bands = sum(axis.between == "bands" for axis in problem.spec.axes)
+    return 7 if bands + len(problem.spec.situations) <= 1 else 4
+
+
+def spread(problem: Problem, across: int, halves: bool) -> tuple[Trials, Array]:
     """Every cell across its bands and situations, and half way to its neighbours if asked; and their weights."""
     spec = problem.spec
-    steps = {a.name: np.linspace(_INSIDE, 1 - _INSIDE, band_points) for a in spec.axes if a.between == "bands"}
+    steps = {a.name: np.linspace(_INSIDE, 1 - _INSIDE, across) for a in spec.axes if a.between == "bands"}
     steps |= {a.name: np.array([0, 0.5]) for a in spec.axes if halves and a.between in ("linear", "log")}
     options = [*steps.values(), *(range(axis.size) for axis, _ in spec.situations)]
     combinations = np.array(list(product(*options))).reshape(-1, len(options)) if options else np.empty((1, 0))
     cell = np.repeat(np.arange(spec.cells), len(combinations))
     columns = list(np.tile(combinations, (spec.cells, 1)).T)
-    values = _within(problem, cell, dict(zip(steps, columns, strict=False)))
+    values = within_cells(problem, cell, dict(zip(steps, columns, strict=False)))
     weights = np.ones(len(cell))
     for (axis, given), places in zip(spec.situations, columns[len(steps) :], strict=True):
         values[axis.name] = np.array(axis.values)[places.astype(int)]
@@ -49,7 +54,7 @@ def spread(problem: Problem, band_points: int, halves: bool) -> tuple[Trials, Ar
     return Trials(values, cell, np.ones(len(cell), bool)), weights
 
 
-def _within(problem: Problem, cell: Index, fractions: Values) -> dict[str, Array]:
+def within_cells(problem: Problem, cell: Index, fractions: Values) -> dict[str, Array]:
     """Values a fraction of the way through what each cell answers for."""
     values = take(problem.grid, cell)
     for axis, places in zip(problem.spec.axes, grid_places(problem.spec.axes), strict=True):
@@ -63,13 +68,13 @@ def _within(problem: Problem, cell: Index, fractions: Values) -> dict[str, Array
 def make_trials(problem: Problem, seed: tuple[int, ...]) -> Trials:
     """The regular spread, and random designs between the tabulated values, half of them at the far end."""
     spec, random = problem.spec, np.random.default_rng(seed)
-    regular = spread(problem, _BAND_TRIALS, halves=True)[0]
+    regular = spread(problem, band_points(problem) + 2, halves=True)[0]
     ranged = [axis for axis in spec.axes if axis.between != "exact"]
-    each = (8 if isinstance(spec.entry, FactorsTable) else 1) if ranged or spec.situations else 0
+    each = (8 + 16 * len(spec.situations) if isinstance(spec.entry, FactorsTable) else 1) if ranged or spec.situations else 0
     cell = np.repeat(np.arange(spec.cells), each)
     reach = {axis.name: 2 if axis.between in ("up", "down") else 1 for axis in ranged}
     fractions = {name: np.clip(most * random.random(len(cell)), 1e-5, 1 - 1e-5) for name, most in reach.items()}
-    scattered = _within(problem, cell, fractions)
+    scattered = within_cells(problem, cell, fractions)
     for axis, _ in spec.situations:
         choose = random.choice(axis.values, len(cell))
         scattered[axis.name] = choose if axis.quantity.options else random.uniform(axis.values[0], axis.values[-1], len(cell))

@@ -158,7 +158,7 @@ def _table_limits(rule: Rule, spec: TableSpec, used: Sequence[str]) -> list[Guar
         if quantity.options:
             inside = reduce(lambda a, b: call("or", a, b), (call("==", axis.name, value) for value in values))
             span = "of " + ", ".join(map(quantity.show, values))
-        guards.append(Guard(tolerant(inside), f"the factors are calibrated only for {axis.name} {span}"))
+        guards.append(Guard(tolerant(inside), f"the table '{spec.name}' holds only for {axis.name} {span}"))
     return guards
 
 

@@ -93,6 +93,13 @@ class Sheet:
                     raise InputError(f"{self.place(position, column)}: {error}") from None
         return unit or NO_UNIT
 
+    def unit_if_any(self, column: Column) -> Unit | None:
+        """As `unit_of`, for a column that may be no quantity at all."""
+        try:
+            return self.unit_of(column)
+        except InputError:
+            return None
+
     def place(self, position: int, column: Column | None = None) -> str:
         where = f"{self.source}, row {self.row_numbers[position]}"
         return f"{where}, column {quoted(column.heading)}" if column else where

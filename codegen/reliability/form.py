@@ -50,7 +50,10 @@ def design_points(margin: Margin, *, rays: int = 0, starts: int = 8, fallback: b
         seen = np.where(radius > 0, radius, np.inf)
         if fallback:
             best = np.where(done, norm(u), np.inf).min(axis=1, keepdims=True)
-            _fall_back(margin, sign, u, origin, done, failed & (np.fmin(seen, norm(u) + 1) < best + 1))
+            wanted = failed & (np.fmin(seen, norm(u) + 1) < best + 1)
+            # Searches that stalled on one kink need only one more try between them.
+            wanted &= ~_duplicates(u, wanted, np.zeros_like(wanted), within=0.3) | (norm(u) == 0)
+            _fall_back(margin, sign, u, origin, done, wanted)
         # A ray that met failure nearer than every design point proves that the search went wrong.
         converged = np.where(done, norm(u), np.inf).min(axis=1) <= seen.min(axis=1) + 1e-4
         converged &= ~np.isnan(g[:, 0])

@@ -1,5 +1,10 @@
-"""Importance sampling around all design points of each cell, with scrambled Sobol' points."""
+"""Importance sampling around all design points of each cell, with scrambled Sobol' points.
 
+A cell with one design point and a smooth limit state is first sampled by lines: the same density across
+the direction of that point, and along it the exact normal tail. That needs a tenth of the evaluations.
+"""
+
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -12,8 +17,11 @@ from .margin import Margin, dot, fails, norm
 
 REPLICATES = 8
 _STUDENT = 2.365  # The 97.5 % point for 7 degrees of freedom.
-_FIRST, _DOUBLINGS = 64, 9
+_MOST_NUMBERS = 20_000_000  # In one array of one cell.
 _BLOCK = 40_000  # Points at a time: they stay in the processor's cache.
+
+# Of (margin, centres, sign, normals): Pf by replicate and its undefined part, over FORM's Pf of the first centre.
+Estimator = Callable[[Margin, Array, Array, Array], tuple[Array, Array]]
 
 
 @dataclass(frozen=True)
@@ -26,69 +34,101 @@ class Sampled:
 
 
 @lru_cache(maxsize=64)
-def _normals(size: int, doubling: int, seed: tuple[int, ...]) -> Array:
-    """The points that double each replicate's sequence."""
+def _normals(size: int, start: int, stop: int, seed: tuple[int, ...]) -> Array:
+    """A stretch of each replicate's sequence."""
     from scipy.stats import qmc
 
-    count = _FIRST << doubling
     streams = np.random.default_rng(seed).spawn(REPLICATES)
-    points = np.vstack([qmc.Sobol(size, rng=stream).random(count)[count // 2 if doubling else 0 :] for stream in streams])
+    points = np.vstack([qmc.Sobol(size, rng=stream).random(stop)[start:] for stream in streams])
     return np.ascontiguousarray(special.ndtri(points + 2.0**-31).T)
 
 
 def sample_beta(margin: Margin, points: DesignPoints, seed: tuple[int, ...], tolerance: float) -> Sampled:
-    """Each cell takes more points until its interval is within `tolerance`. No cell affects another."""
-    beta, error = points.distance[:, 0].copy(), np.zeros(margin.cells)
-    # Where the origin fails, the rare event is the safe side, and that is what is estimated.
-    rows = np.flatnonzero(np.isfinite(beta))
+    """Each cell takes more points until its interval is within `tolerance`. No cell affects another.
+
+    Where the origin fails, the rare event is the safe side, and that is what is estimated.
+    """
+    beta = points.distance[:, 0].copy()
+    error, undefined = np.where(np.isfinite(beta), np.inf, 0.0), np.zeros(margin.cells)
     shares = special.log_ndtr(-points.centre_distance)
     counts = (shares > shares[:, :1] - np.log(1e4)).sum(axis=1)
-    ratios, undefined = np.ones((margin.cells, REPLICATES)), np.zeros(margin.cells)
-    for doubling in range(_DOUBLINGS + 1):
-        if not rows.size:
-            break
-        normals, share = _normals(margin.size, doubling, seed), 0.5 if doubling else 1.0
-        for centres in np.unique(counts[rows]):
-            group = rows[counts[rows] == centres]
-            for block in np.array_split(group, min(len(group), -(-len(group) * centres * normals.shape[1] // _BLOCK))):
-                new_ratios, new_undefined = _estimate(margin, points, block, centres, normals)
-                ratios[block] += share * (new_ratios - ratios[block])
-                undefined[block] += share * (new_undefined - undefined[block])
-        # One more discordant point than was seen, so that an interval is never empty by luck.
-        unseen = 1 / (counts[rows] * REPLICATES * (_FIRST << doubling))
-        doubt = np.hypot(_STUDENT * ratios[rows].std(axis=1, ddof=1) / np.sqrt(REPLICATES), unseen)
-        with np.errstate(all="ignore"):
-            beta[rows] = -special.ndtri_exp(np.log(ratios[rows].mean(axis=1)) + shares[rows, 0])
+
+    def refine(estimator: Estimator, rows: Index, centres: int, sizes: list[int], goal: float) -> None:
+        ratios, lost = np.ones((margin.cells, REPLICATES)), np.zeros(margin.cells)
+        for start, stop in zip([0, *sizes], sizes, strict=False):
+            if not rows.size:
+                return
+            normals, share = _normals(margin.size, start, stop, seed), (stop - start) / stop
+            for block in np.array_split(rows, min(len(rows), -(-len(rows) * centres * normals.shape[1] // _BLOCK))):
+                new = estimator(margin.take(block), points.centres[:, block, :centres], points.sign[block], normals)
+                ratios[block] += share * (new[0] - ratios[block])
+                lost[block] += share * (new[1] - lost[block])
+            # One more discordant point than was seen, so that an interval is never empty by luck.
+            unseen = 1 / (centres * REPLICATES * stop) if estimator is _by_points else 0
+            doubt = np.hypot(_STUDENT * ratios[rows].std(axis=1, ddof=1) / np.sqrt(REPLICATES), unseen)
+            ratio = ratios[rows].mean(axis=1)
+            beta[rows], undefined[rows] = -special.ndtri_exp(np.log(ratio) + shares[rows, 0]), lost[rows] / ratio
             error[rows] = doubt * np.exp(shares[rows, 0] + beta[rows] ** 2 / 2) * np.sqrt(2 * np.pi)
-        rows = rows[~(error[rows] <= tolerance)]
-    return Sampled(points.sign * beta, error, undefined / ratios.mean(axis=1))
+            rows = rows[~(error[rows] <= goal) & ~np.isnan(ratio)]
 
-
-def _estimate(margin: Margin, points: DesignPoints, rows: Index, centres: int, normals: Array) -> tuple[Array, Array]:
-    """Pf by replicate, and its undefined part, as multiples of the probability beyond the first centre."""
-    size, radius = margin.size, points.centre_distance[rows, :centres]
-    # A little wider across the direction of a design point, for limit states that bend towards the origin.
-    spread = 1 + min(0.2, 0.8 / size)
     with np.errstate(all="ignore"):
-        first = np.eye(size)[:, :1, None]
-        axis = np.where(radius > 0, points.centres[:, rows, :centres] / radius, first)
-        # A reflection turns the first, best stratified, coordinate towards the design point.
-        flip = np.where(axis[0] > 0, 1.0, -1.0)
-        mirror = axis + flip * first
-        mirror /= norm(mirror)
-        local = np.vstack([normals[:1], spread * normals[1:]])
-        shadow = mirror.transpose(1, 2, 0) @ local
-        u = (radius * axis)[..., None] - flip[..., None] * (local[:, None, None] - 2 * mirror[..., None] * shadow)
-        u = u.reshape(size, len(rows), -1)
-        g = margin.take(rows)(u)
-        along, square = axis.transpose(1, 2, 0) @ u.transpose(1, 0, 2), dot(u, u)
-        # Densities relative to the standard normal's, scaled so that nothing underflows at large β.
-        scale = special.log_ndtr(-radius[:, :1])
-        across = (square[:, None] - along**2) * (1 - spread**-2) / 2
-        offset = scale - radius**2 / 2 - (size - 1) * np.log(spread)
-        weight = 1 / np.exp(radius[..., None] * along + across + offset[..., None]).mean(axis=1)
-        # FORM's half space has a known probability, so only the difference from it is sampled.
-        beyond = fails(g) == (points.sign[rows, None] > 0)
-        difference = np.where(beyond != (along[:, 0] > radius[:, :1]), np.where(beyond, weight, -weight), 0.0)
-        ratios = 1 + difference.reshape(len(rows), centres, REPLICATES, -1).mean(axis=(1, 3))
-        return ratios, np.where(np.isnan(g), weight, 0.0).mean(axis=1)
+        simple = np.flatnonzero((counts == 1) & points.converged & (beta > 0))
+        refine(_by_lines, simple, 1, [16 << k for k in range(5)], 0.7 * tolerance)
+        for centres in np.unique(counts[counts > 0]):
+            rest = np.flatnonzero((counts == centres) & ~(error <= tolerance))
+            most = max(64, _MOST_NUMBERS // (REPLICATES * centres * max(centres, margin.size)))
+            refine(_by_points, rest, centres, [64 << k for k in range(10) if 64 << k <= most], tolerance)
+    return Sampled(points.sign * beta, error, undefined)
+
+
+def _spread(size: int) -> float:
+    """A little wider across the direction of a design point, for limit states that bend towards the origin."""
+    return 1 + min(0.2, 0.8 / size)
+
+
+def _turned(centres: Array, local: Array) -> tuple[Array, Array, Array]:
+    """The distance and direction of each centre, and `local` points reflected so that their first axis is that."""
+    radius, first = norm(centres), np.eye(len(centres))[:, :1, None]
+    axis = np.where(radius > 0, centres / radius, first)
+    flip = np.where(axis[0] > 0, 1.0, -1.0)
+    mirror = axis + flip * first
+    mirror /= norm(mirror)
+    shadow = mirror.transpose(1, 2, 0) @ local
+    return radius, axis, -flip[..., None] * (local[:, None, None] - 2 * mirror[..., None] * shadow)
+
+
+def _by_points(margin: Margin, centres: Array, sign: Array, normals: Array) -> tuple[Array, Array]:
+    size, spread = margin.size, _spread(margin.size)
+    radius, axis, offsets = _turned(centres, np.vstack([normals[:1], spread * normals[1:]]))
+    u = (centres[..., None] + offsets).reshape(size, margin.cells, -1)
+    g = margin(u)
+    along, square = axis.transpose(1, 2, 0) @ u.transpose(1, 0, 2), dot(u, u)
+    # Densities relative to the standard normal's, scaled so that nothing underflows at large β.
+    across = (square[:, None] - along**2) * (1 - spread**-2) / 2
+    offset = special.log_ndtr(-radius[:, :1]) - radius**2 / 2 - (size - 1) * np.log(spread)
+    weight = 1 / np.exp(radius[..., None] * along + across + offset[..., None]).mean(axis=1)
+    # FORM's half space has a known probability, so only the difference from it is sampled.
+    beyond = fails(g) == (sign[:, None] > 0)
+    difference = np.where(beyond != (along[:, 0] > radius[:, :1]), np.where(beyond, weight, -weight), 0.0)
+    ratios = 1 + difference.reshape(*radius.shape, REPLICATES, -1).mean(axis=(1, 3))
+    return ratios, np.where(np.isnan(g), weight, 0.0).mean(axis=1)
+
+
+def _by_lines(margin: Margin, centres: Array, sign: Array, normals: Array) -> tuple[Array, Array]:
+    """NaN unless every line meets the limit state, going the right way, near FORM's plane."""
+    spread = _spread(margin.size)
+    local = np.vstack([0 * normals[:1], spread * normals[:-1]])
+    weight = spread ** (margin.size - 1) * np.exp(-dot(local, local) * (1 - spread**-2) / 2)
+    radius, axis, offsets = _turned(centres, local)
+    feet, slope = offsets[:, :, 0], dot(margin.with_gradient(centres)[1], axis)
+    place = np.broadcast_to(radius, feet.shape[1:])
+    g = margin(feet + place * axis)
+    for _ in range(2):
+        step = np.clip(-g / slope, -2, 2)
+        place, last = place + step, g
+        g = margin(feet + place * axis)
+        slope = np.where(np.abs(step) > 1e-6, (g - last) / step, slope)
+    sound = (np.abs(g / slope) < 0.05) & (slope * sign[:, None] < 0) & (np.abs(place - radius) < 2)
+    share = np.exp(special.log_ndtr(g / slope - place) - special.log_ndtr(-radius))
+    ratios = 1 + np.where(sound, weight * (share - 1), np.nan).reshape(margin.cells, REPLICATES, -1).mean(axis=2)
+    return ratios, np.zeros(margin.cells)

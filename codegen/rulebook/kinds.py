@@ -116,6 +116,8 @@ def _growth_probability(draft: Draft, entry: schema.GrowthProbabilityTable) -> N
 
 def _growth_limit(draft: Draft, entry: schema.GrowthLimitTable) -> None:
     draft.term("target", entry.target)
+    if entry.most is not None:
+        draft.term("most", entry.most)
     drawn = draft.drawn(draft.model["initiation"])
     for name in entry.factors:
         factor = draft.file.factors.get(name)
@@ -123,7 +125,8 @@ def _growth_limit(draft: Draft, entry: schema.GrowthLimitTable) -> None:
             raise draft.names.error(f"{draft.key}.factors", f"'{name}' is no factor on a variable of the initiation life")
     draft.result("allowed_cycles", ".5g", "N_a", "Cycles at which the target is reached")
     draft.factors(entry.factors, ".2f")
-    draft.result("pf_achieved", ".2e", "P_f", "Pf at the limit, every step halved", evidence=True)
+    draft.result("pf_achieved", ".2e", "P_f", "Pf at the published limit", evidence=True)
+    draft.result("step_error", ".2f", "", "Change in the cycles when every step is doubled", "%", True)
 
 
 def _growth_crossing(draft: Draft, entry: schema.GrowthCrossingTable) -> None:
@@ -198,6 +201,8 @@ def complete(draft: Draft, entry: schema.AnyTable) -> None:
         if draft.file.crack_growth is None:
             raise names.error(key, "needs a [crack_growth] section")
         draft.terms.update({field: node for field, node in draft.model.items() if not field.startswith("shape ")})
+        if not getattr(entry, "factors", None):
+            del draft.terms["design_initiation"]
         if entry.depth is not None:
             draft.terms["failure_depth"] = names.compile(entry.depth, f"{key}.depth", parse_unit("mm"), draft.local)
     _KINDS[entry.kind](draft, entry)

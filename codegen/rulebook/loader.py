@@ -55,7 +55,12 @@ def load_rule(name: RuleName, settings: Mapping[str, str] | None = None, *, us_u
         raise RuleError(str(error)) from None
     except (ValueError, RecursionError) as error:
         raise RuleError(f"{source}: not valid TOML: {error}") from None
-    rule = _resolve(_validate(data, source), path, source)
+    # Of the content, so that a comment or a line end changes nothing.
+    file, fingerprint = _validate(data, source), hashlib.sha256(json.dumps(data).encode()).hexdigest()
+    if any(table.like for table in file.tables.values()):
+        _inherit(data["tables"], source)
+        file = _validate(data, source)
+    rule = _resolve(file, path, source)
     settings = dict(settings or {})
     if settings:
         changed = f"{source} with --set {' '.join(settings)}"
@@ -65,8 +70,7 @@ def load_rule(name: RuleName, settings: Mapping[str, str] | None = None, *, us_u
         rule,
         source=source,
         text=text,
-        # Of the content, so that a comment or a line end changes nothing.
-        fingerprint=hashlib.sha256(json.dumps(data).encode()).hexdigest(),
+        fingerprint=fingerprint,
         settings={name: value for name, value in settings.items() if name not in axes},
         axis_settings={name: value for name, value in settings.items() if name in axes},
         us_units=us_units,
@@ -82,6 +86,22 @@ def _validate(data: dict[str, Any], source: str) -> RuleFile:
         return RuleFile.model_validate(data)
     except ValidationError as error:
         raise RuleError("\n".join(f"{source}: {_explain(fault)}" for fault in error.errors()[:8])) from None
+
+
+def _inherit(tables: dict[str, Any], source: str) -> None:
+    """Give each table the axes and the design of the one that it is `like`. New axes come first."""
+    for place, (name, table) in enumerate(tables.items()):
+        if "like" not in table:
+            continue
+        earlier = list(tables)[:place]
+        if table["like"] not in earlier:
+            raise RuleError(f"{source}: tables.{name}.like: is no earlier table{suggest(table['like'], earlier)}")
+        own = {section: table.get(section, {}) for section in ("axes", "design", "situations", "independent_of")}
+        for section in ("axes", "design"):
+            taken = {n for other, names in own.items() if other != section for n in names}
+            taken.add(table.get("adjust", {}).get("name"))
+            inherited = {n: value for n, value in tables[table["like"]].get(section, {}).items() if n not in taken}
+            table[section] = {n: value for n, value in own[section].items() if n not in inherited} | inherited | own[section]
 
 
 def _explain(fault: Any) -> str:

@@ -1,5 +1,7 @@
 """Loads the sections that set up a physical model, into expressions by field."""
 
+from collections.abc import Mapping
+
 from ..errors import suggest
 from ..expressions.tree import Name, Node, substitute
 from ..inputs.units import NO_UNIT, parse_unit
@@ -27,11 +29,17 @@ def load_model(names: Namespace, file: RuleFile) -> dict[str, Node]:
     }
 
 
-def _function(names: Namespace, text: str | float, key: str, unit: str, *arguments: str) -> Node:
+def _function(
+    names: Namespace, text: str | float, key: str, unit: str, *arguments: str, let: Mapping[str, str] | None = None
+) -> Node:
     """An expression of a model's arguments, which are renamed so that no quantity of the rule can be one."""
-    from_model = {name: Name(f"[{name}]") for name in arguments}
-    node = names.compile(text, key, parse_unit(unit), {name: _ARGUMENTS[name] for name in arguments})
-    return substitute(node, from_model)
+    local = {name: _ARGUMENTS[name] for name in arguments}
+    meanings: dict[str, Node] = {name: Name(f"[{name}]") for name in arguments}
+    for name, step in (let or {}).items():
+        place = f"{key.rpartition('.')[0]}.let.{name}"
+        views, found = names.resolve(names.parse(step, place, local=local), place, local)
+        local[name], meanings[name] = Quantity(name, found), substitute(views.nominal, meanings)
+    return substitute(names.compile(text, key, parse_unit(unit), local), meanings)
 
 
 def _spectrum(names: Namespace, file: RuleFile, entry: SpectrumEntry) -> dict[str, Node]:
@@ -43,7 +51,7 @@ def _spectrum(names: Namespace, file: RuleFile, entry: SpectrumEntry) -> dict[st
     terms = {}
     for name, shape in entry.shapes.items():
         key = f"spectrum.shapes.{name}"
-        terms[f"shape {name} density"] = _function(names, shape.density, f"{key}.density", "MPa^2/Hz", "frequency")
+        terms[f"shape {name} density"] = _function(names, shape.density, f"{key}.density", "MPa^2/Hz", "frequency", let=shape.let)
         for place, edge in enumerate(shape.edges):
             terms[f"shape {name} edge {place}"] = names.compile(edge, f"{key}.edges", _FREQUENCY)
     return terms

@@ -158,6 +158,9 @@ class TableLoader:
         for name in entry.across or ():
             if name not in entry.axes:
                 raise names.error(f"{key}.across", f"no axis '{name}'{suggest(name, entry.axes)}")
+        for name in entry.show or ():
+            if name not in spec.results:
+                raise names.error(f"{key}.show", f"no column '{name}'{suggest(name, spec.results)}")
         for axis in spec.axes:
             if axis.name in spec.results or axis.name in ("note", "status"):
                 raise names.error(f"{key}.axes.{axis.name}", "the table has a column of this name already")

@@ -12,6 +12,8 @@ class ShapeEntry(Entry):
     """The one-sided spectral density, as an expression of `frequency`."""
     edges: Annotated[list[Value], Field(min_length=2)]
     """The lowest and highest frequency, and between them those where the density jumps or peaks."""
+    let: dict[str, str] = {}
+    """Steps on the way to the density, each an expression of `frequency` and the steps before it."""
     description: str = ""
 
 

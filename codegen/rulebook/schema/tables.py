@@ -42,6 +42,8 @@ class ColumnEntry(Described):
 class TableEntry(Entry):
     title: str = ""
     notes: list[str] = []
+    like: Label | None = None
+    """An earlier table, whose axes and design hold here for every name that this table does not set."""
     axes: dict[str, AxisEntry] = {}
     design: dict[str, Value] = {}
     """The design of a cell: inputs as expressions of the axes."""
@@ -51,6 +53,8 @@ class TableEntry(Entry):
     """A note, and the condition under which a cell carries it and is set in italics."""
     across: list[str] | None = None
     """The axes that run across the printed table."""
+    show: list[str] | None = None
+    """The columns of the printed table; all, if left out. The CSV file always has all."""
 
 
 class FormulaTable(TableEntry):
@@ -84,13 +88,14 @@ class DesignPointTable(CalibratedTable):
 class VerifiedTable(CalibratedTable):
     independent_of: dict[str, Pair] = {}
     """Quantities that must not matter, each with the range over which the build tests that."""
+    situations: dict[str, SituationEntry] = {}
+    """Quantities that do matter, but are no axis: each cell holds for all of their values."""
 
 
 class FactorsTable(VerifiedTable):
     kind: Literal["factors"]
     check: Label
     objective: Literal["never-below", "closest"] = "never-below"
-    situations: dict[str, SituationEntry] = {}
     decimals: Annotated[int, Field(ge=1, le=6)] = 3
 
 
@@ -121,6 +126,8 @@ class GrowthProbabilityTable(GrowthTable):
 class GrowthLimitTable(GrowthTable):
     kind: Literal["growth-limit"]
     target: Value = "target_pf"
+    most: Value | None = None
+    """A cap on the allowed cycles. With frequent inspection, some targets are never reached."""
     factors: list[str] = []
     """Factors that together bring the initiation life down to the allowed cycles."""
     check: Label | None = None

@@ -1,0 +1,91 @@
+"""Stress spectra: their moments, and the histories that they stand for."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError
+
+Density = Callable[[Array], Array]
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """What fatigue needs of a one-sided PSD in Hz: √λ0, √(λ2/λ0) and λ2/√(λ0·λ4)."""
+
+    rms: float
+    crossing_rate: float
+    regularity: float
+
+
+def _from_areas(frequency: Array, area: Array) -> Spectrum:
+    zeroth, second, fourth = (float((area * frequency**order).sum()) for order in (0, 2, 4))
+    if not (area >= 0).all() or not np.isfinite(fourth):
+        raise InputError("the spectral density must be a number, and not negative, at every frequency")
+    if not second > 0:
+        raise InputError("the spectrum holds no power")
+    return Spectrum(zeroth**0.5, (second / zeroth) ** 0.5, min(1.0, second / zeroth**0.5 / fourth**0.5))
+
+
+def tabulated_spectrum(frequency: Array, density: Array) -> Spectrum:
+    """Exact for straight lines between the points, however few they are."""
+    nodes, weights = np.polynomial.legendre.leggauss(3)
+    share, width = (nodes[:, None] + 1) / 2, np.diff(frequency)
+    return _from_areas(frequency[:-1] + share * width, (density[:-1] + share * np.diff(density)) * width * weights[:, None] / 2)
+
+
+def shaped_spectrum(density: Density, edges: Sequence[float]) -> Spectrum:
+    """By the midpoint rule between each pair of edges, refined until the moments settle."""
+    if not np.isfinite(edges).all() or min(edges) < 0:
+        raise InputError("the frequencies of a shape cannot be negative")
+    last = np.zeros(3)
+    for count in (2000, 8000, 32000, 128000, 512000):
+        # Squared steps crowd towards the lower edge, where thermal spectra vary fastest.
+        share = (np.arange(count) + 0.5) / count
+        frequency = np.concatenate([low + (high - low) * share**2 for low, high in pairwise(sorted(edges))])
+        width = np.concatenate([(high - low) * 2 * share / count for low, high in pairwise(sorted(edges))])
+        spectrum = _from_areas(frequency, np.where(width > 0, density(frequency) * width, 0.0))
+        values = np.array([spectrum.rms, spectrum.crossing_rate, spectrum.regularity])
+        if np.allclose(values, last, rtol=1e-5, atol=0):
+            return spectrum
+        last = values
+    raise InputError("the shape has a peak too sharp to integrate")
+
+
+def history_spectrum(stress: Array, step: float) -> Spectrum:
+    """By Welch's method: half-overlapping Hann windows, each an eighth of the record."""
+    from scipy.signal import welch
+
+    # Removing each window's own mean would throw the slow part of the stress away.
+    frequency, density = welch(stress - stress.mean(), 1 / step, nperseg=len(stress) // 8, detrend=False)
+    return _from_areas(frequency, density * frequency[1])
+
+
+def simulate_histories(density: Density, top: float, duration: float, count: int, random: np.random.Generator) -> Array:
+    """Pieces of one long Gaussian history, with ten points to the shortest period."""
+    from scipy import fft
+
+    step = 1 / (10 * top)
+    points = max(4, round(duration / step))
+    total = fft.next_fast_len(max(points * count, 2**16), real=True)
+    frequency = fft.rfftfreq(total, step)
+    inside = np.flatnonzero((frequency > 0) & (frequency <= top))
+    amplitude = np.zeros(len(frequency), complex)
+    noise = random.standard_normal((len(inside), 2)) @ [1, 1j]
+    amplitude[inside] = noise * np.sqrt(density(frequency[inside]) * frequency[1]) * total / 2
+    history = fft.irfft(amplitude, total)
+    return history[: total // count * count].reshape(count, -1)[:, :points]
+
+
+def counted_damage(history: Array, exponent: float) -> tuple[float, float]:
+    """Σ range^m of a zero-mean history, by level-crossing count and by rainflow count (ASTM E1049)."""
+    import rainflow
+
+    slope = np.diff(history)
+    turns = history[np.r_[True, slope[:-1] * slope[1:] < 0, True]]
+    # Every crossing of a level ±s is a quarter of a cycle that reaches at least s.
+    crossing = np.abs(np.diff(np.sign(turns) * np.abs(2 * turns) ** exponent)).sum() / 4
+    return float(crossing), sum(size**exponent * count for size, _, count, _, _ in rainflow.extract_cycles(turns.tolist()))

@@ -1,0 +1,113 @@
+"""What the Python interface returns. `--json` prints the same fields."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class DesignPoint:
+    """`values` are in `units`. α is positive for a load and negative for a resistance."""
+
+    beta: float
+    values: Mapping[str, float]
+    units: Mapping[str, str]
+    alpha: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class BetaResult:
+    """`beta` is None where `statement` says why. The interval is on Pf, at 95 %.
+
+    `trusted` is the method auto's word on whether Pf is within 5 %; other methods give None.
+    """
+
+    beta: float | None
+    pf: float | None
+    method: str
+    confidence_interval: tuple[float, float] | None = None
+    trusted: bool | None = None
+    beta_form: float | None = None
+    design_points: tuple[DesignPoint, ...] = ()
+    modes: Mapping[str, float | None] = field(default_factory=dict)
+    cross_checks: Mapping[str, float] = field(default_factory=dict)
+    evaluations: int = 0
+    undefined_points: int = 0
+    statement: str = ""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def alpha(self) -> Mapping[str, float] | None:
+        return self.design_points[0].alpha if self.design_points else None
+
+    def as_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"alpha": self.alpha}
+
+
+@dataclass(frozen=True)
+class CheckResult:
+    """`verdict` is pass, fail, out-of-scope or error. `factors` and `values` are in `units`."""
+
+    verdict: str
+    utilisation: float | None
+    factors: Mapping[str, float]
+    values: Mapping[str, float | str]
+    units: Mapping[str, str]
+    message: str
+    rule: str
+    check: str
+    edition: str
+    notice: str
+    not_covered: tuple[str, ...]
+    alternatives: tuple[Mapping[str, float | str], ...] | None = None
+
+
+@dataclass(frozen=True)
+class LookupResult:
+    """`values` are in `units`, and empty unless `status` is ok. `cells` names the cells that were read."""
+
+    status: str
+    values: Mapping[str, float]
+    units: Mapping[str, str]
+    cells: tuple[str, ...]
+    notes: tuple[str, ...]
+    rule: str
+    table: str
+    edition: str
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """An estimate and its two-sided interval, where it has one."""
+
+    value: float
+    low: float | None = None
+    high: float | None = None
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class FitResult:
+    """`results` follow from the parameters; `rule_lines` are for pasting into a rule file."""
+
+    kind: str
+    model: str
+    count: int
+    run_outs: int
+    confidence: float
+    parameters: Mapping[str, Parameter]
+    results: Mapping[str, Parameter]
+    goodness: Mapping[str, float]
+    rule_lines: tuple[str, ...]
+    findings: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What `verify` found in one rule's edition; no `problems` means that it is sound."""
+
+    rule: str
+    problems: tuple[str, ...]
+    least_margins: Mapping[str, float]
+    notes: tuple[str, ...] = ()
