@@ -41,22 +41,26 @@ def compute(problem: Problem) -> Computed:
         values = take(grid, rows)
         solution = solve_for_beta(problem.family(values), target[rows])
         ratios = design_point_ratios(problem, factors, problem.placed(values, solution.position), solution.u)
-        return solution.position, solution.beyond, solution.u[0], *ratios.values()
+        return solution.position, solution.beyond, solution.slope, solution.u, *ratios.values()
 
     problem.model  # noqa: B018 (built once, before the threads start)
-    position, beyond, first, *ratios = problem.work.map("design points", chunk, spec.cells, 3000)
+    position, beyond, slope, u, *ratios = problem.work.map("design points", chunk, spec.cells, 3000)
     status = status_of(position, beyond)
-    status[(status == OK) & np.isnan(first)] = NOT_CONVERGED
+    status[(status == OK) & np.isnan(u[0])] = NOT_CONVERGED
     columns = {problem.adjusted_name: problem.value_at(position), **dict(zip(factors, ratios, strict=True))}
+    # A factor moves to its safe side as the design point moves away from the origin.
+    some = np.arange(0, spec.cells, 1 + spec.cells // 200)
+    central = design_point_ratios(problem, factors, problem.placed(take(grid, some), position[some]), 0 * u[:, some])
+    safer = {problem.adjusted_name: slope} | {name: columns[name][some] - central[name] for name in factors}
     _combine_loads(problem, columns)
     columns["beta_achieved"] = np.full(spec.cells, np.nan)
     if spec.cells > MOST_SAMPLED and not problem.work.thorough:
         note = f"The achieved β is not sampled in a table of over {MOST_SAMPLED:,} cells, unless --verify is given."
-        return Computed(columns, status, (note,))
+        return Computed(columns, status, (note,), safer)
     rows = np.flatnonzero(status == OK)
     designs = problem.placed(take(grid, rows), position[rows])
     columns["beta_achieved"][rows], undefined = measure(problem, designs, len(rows), problem.seed(VERIFICATION), "achieved β")
-    return Computed(columns, status, undefined_note(undefined))
+    return Computed(columns, status, undefined_note(undefined), safer)
 
 
 def _combine_loads(problem: Problem, columns: dict[str, Array]) -> None:

@@ -49,4 +49,4 @@ def gumbel_bound(problem: Problem) -> Computed:
         return (np.empty(0),)
 
     problem.work.map("integrating", group, len(groups), 1)
-    return Computed({"k": k, "beta_achieved": beta}, np.where(beta >= target - _SHORTFALL, OK, NOT_VERIFIED).astype(object))
+    return Computed({"k": k, "beta_achieved": beta}, np.where(beta >= target - _SHORTFALL, OK, NOT_VERIFIED).astype(object), safer={"k": 1})

@@ -5,7 +5,7 @@ positive. Where a check depends only on products of factors, many sets do equall
 the one nearest, in logarithms, to the cell's mean design-point factors.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -135,7 +135,8 @@ def compute(problem: Problem) -> Computed:
         factors = rounded(np.exp(fit.logs), NO_UNIT, f".{entry.decimals}f", direction)
         return dict(zip(names, factors.T, strict=True))
 
-    return verified(problem, publish, status, repair=safe)
+    safer = dict(zip(names, np.nansum(fit.linearised(np.arange(spec.cells))[1], axis=1).T, strict=True))
+    return replace(verified(problem, publish, status, repair=safe), safer=safer)
 
 
 def _start(problem: Problem, names: list[str], values: Values, u: Array, shape: tuple[int, int]) -> tuple[Array, Array, Array]:

@@ -87,7 +87,8 @@ def limit(problem: Problem) -> Computed:
         between = within_cells(problem, np.arange(spec.cells), {axis.name: np.full(spec.cells, 0.5)})
         unsafe = _probabilities(model, between, allowed, "verifying") > problem.term("target", between) * (1 + 1e-6)
         status[(status == OK) & unsafe] = NOT_VERIFIED
-    return Computed(columns, status)
+    safer = {"allowed_cycles": -1} | {name: 1 if problem.rule.factors[name].divides else -1 for name in entry.factors}
+    return Computed(columns, status, safer=safer)
 
 
 def _split(problem: Problem, factors: list[str], cycles: Array) -> dict[str, Array]:

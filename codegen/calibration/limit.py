@@ -1,5 +1,7 @@
 """Kind `limit`: the value of a design quantity that just reaches the target, as an equal-reliability curve."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import Array
@@ -33,4 +35,4 @@ def compute(problem: Problem) -> Computed:
             value = safer * np.maximum(safer * value, safer * problem.term("floor"))
         return {problem.adjusted_name: rounded(value, problem.rule.shown(result.quantity.unit), result.format, safer)}
 
-    return verified(problem, publish, status, repair=True)
+    return replace(verified(problem, publish, status, repair=True), safer={problem.adjusted_name: safer})

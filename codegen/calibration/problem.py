@@ -1,7 +1,7 @@
 """One table's problem: its cells, and the rule's expressions in terms of them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, reduce
 from typing import Any
 
@@ -30,6 +30,8 @@ class Computed:
     columns: dict[str, Array]
     status: Any
     notes: tuple[str, ...] = ()
+    safer: dict[str, Any] = field(default_factory=dict)
+    """For a column, numbers that are positive where a higher value is the more conservative."""
 
 
 def all_ok(count: int) -> Any:
@@ -73,8 +75,8 @@ class Problem:
     def evaluate(self, node: Node, values: Values, count: int) -> Array:
         return np.broadcast_to(Program(self.expand(node, list(values)))(values), count).astype(float)
 
-    def term(self, field: str, values: Values | None = None, count: int | None = None) -> Array:
-        return self.evaluate(self.spec.terms[field], self.grid if values is None else values, count or self.spec.cells)
+    def term(self, name: str, values: Values | None = None, count: int | None = None) -> Array:
+        return self.evaluate(self.spec.terms[name], self.grid if values is None else values, count or self.spec.cells)
 
     @cached_property
     def grid(self) -> dict[str, Array]:

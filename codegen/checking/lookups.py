@@ -17,6 +17,8 @@ class Guard:
     condition: Node
     message: str
     verdict: str = "out-of-scope"
+    status: str = ""
+    """That of the cells, where the guard is against cells without a number."""
 
 
 @dataclass
@@ -60,7 +62,7 @@ def read_table(table: Table, keys: Mapping[str, Node], label: str) -> Reading:
     for status in dict.fromkeys(table.status):
         if status != OK:
             message = f"the table '{table.name}' holds no number for this design: {status}"
-            reading.guards.append(Guard(call("not", _any_corner(reading, "status", status)), message))
+            reading.guards.append(Guard(call("not", _any_corner(reading, "status", status)), message, status=status))
     for remark in filter(None, dict.fromkeys(table.remarks)):
         reading.remarks.append((_any_corner(reading, "note", remark), f"the cell is marked: {remark}"))
     return reading

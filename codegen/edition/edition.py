@@ -58,8 +58,11 @@ class Edition:
         """Identifies the edition on every page, sheet and verdict."""
         return edition_label(self.name, self.manifest["rule_sha256"], self.manifest["settings"])
 
+    def text(self, name: str) -> str:
+        return _text(self.folder / f"{name}.csv")
+
     def is_edited(self, name: str) -> bool:
-        return formats.checksum(_text(self.folder / f"{name}.csv")) != self.manifest["tables"][name].get("sha256")
+        return formats.checksum(self.text(name)) != self.manifest["tables"][name].get("sha256")
 
     def table(self, name: str, *, trusting: bool = False) -> Table:
         entries, path = self.manifest["tables"], self.folder / f"{name}.csv"
@@ -133,6 +136,7 @@ def edition_files(rule: Rule, tables: Mapping[str, Table], folder: Path) -> dict
         "format": FORMAT,
         "rule": rule.name,
         "title": rule.title,
+        "description": file.description,
         "rule_sha256": rule.fingerprint,
         "rule_path": _relative_path(rule, folder),
         "settings": dict(rule.settings),

@@ -4,7 +4,7 @@ import csv
 import hashlib
 import io
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,16 @@ def to_csv(table: Table) -> str:
     writer.writerow([*(column.quantity.unit.heading(name) for name, column in columns.items()), "status", "note"])
     writer.writerows(zip(*map(_texts, columns.values()), table.status, map(inert, table.remarks), strict=True))
     return output.getvalue()
+
+
+def edited_places(table: Table, text: str) -> Iterator[str]:
+    """Where a CSV text names other cells than the manifest does. Its values are read by position."""
+    rows = csv.DictReader(io.StringIO(text, newline=""))
+    expected = {column.quantity.unit.heading(name): _texts(column) for name, column in table.axis_columns().items()}
+    for row, found in enumerate(rows):
+        for heading, texts in expected.items():
+            if found.get(heading) != texts[row]:
+                yield f"row {row + 2}: {heading} is {found.get(heading)}, but the rule gives {texts[row]}"
 
 
 def _quantity_entry(quantity: Quantity) -> dict[str, Any]:
@@ -62,7 +72,7 @@ def manifest_entry(table: Table, text: str) -> dict[str, Any]:
             for axis in table.axes
         ],
         "columns": [
-            _quantity_entry(column.quantity) | {"format": column.format, "evidence": column.evidence}
+            _quantity_entry(column.quantity) | {"format": column.format, "evidence": column.evidence, "safer": column.safer}
             for column in table.columns.values()
         ],
     }
@@ -84,6 +94,6 @@ def from_csv(name: str, entry: Mapping[str, Any], text: str) -> Table:
         quantity = _quantity(column)
         values = np.array([float(cell or "nan") for cell in cells[quantity.unit.heading(quantity.name)]])
         values = np.where(valid, quantity.unit.to_si(values), np.nan)
-        columns[quantity.name] = Column(quantity, values, column["format"], column["evidence"])
+        columns[quantity.name] = Column(quantity, values, column["format"], column["evidence"], column["safer"])
     notes, settings = tuple(entry["notes"]), entry["settings"]
     return Table(name, entry["title"], entry["kind"], axes, columns, cells["status"], cells["note"], notes, settings)

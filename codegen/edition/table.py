@@ -31,13 +31,15 @@ class Column:
     values: Array
     format: str
     evidence: bool = False
+    safer: int = 0
+    """+1 if a higher value is the more conservative, -1 if a lower one is, 0 if that is not known."""
 
     def texts(self) -> list[str]:
         shown = self.quantity.unit.from_si(self.values).tolist()
-        return [as_text(value, self.format) for value in shown]
+        return [number_text(value, self.format) for value in shown]
 
 
-def as_text(value: float, spec: str) -> str:
+def number_text(value: float, spec: str) -> str:
     if not math.isfinite(value):
         return ""
     text = format(value, spec)
@@ -82,6 +84,10 @@ class Table:
                 columns[axis.name + suffix] = Column(axis.quantity, values[places + shift], ".12g")
         return columns
 
+    def cell_names(self) -> list[list[str]]:
+        """Enough to tell whether two tables have the same cells."""
+        return [[axis.name, axis.between, *(axis_label(axis, p) for p in range(axis.size))] for axis in self.axes]
+
     def cell_name(self, row: int) -> str:
         places = np.unravel_index(row, [axis.size for axis in self.axes]) if self.axes else ()
         return ", ".join(f"{axis.name} = {axis_label(axis, int(p))}" for axis, p in zip(self.axes, places, strict=True))
@@ -92,5 +98,5 @@ def axis_label(axis: Axis, place: int, with_unit: bool = True) -> str:
     if quantity.options:
         return quantity.show(axis.values[place])
     ends = axis.values[place : place + 1 + (axis.between == "bands")]
-    text = " to ".join(as_text(quantity.unit.from_si(end), ".6g") for end in ends)
+    text = " to ".join(number_text(quantity.unit.from_si(end), ".6g") for end in ends)
     return f"{text} {quantity.unit.pretty}".strip() if with_unit else text

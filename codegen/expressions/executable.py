@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from .printer import ATOM, COMPARISON, PRECEDENCE, SIGN, Printed, Printer
-from .tree import COMPARISONS, Call, Node, Number, Series
+from .tree import COMPARISONS, Call, Name, Node, Number, Series
 
 
 class _Executable(Printer):
@@ -44,6 +44,9 @@ class Excel(_Executable):
 
     def call(self, node: Call, args: list[Printed]) -> Printed:
         op = node.op
+        if op not in ("+", "-", "*", "/", "^", "neg"):
+            # An undefined value is a word in its cell. MIN skips words, and < ranks them above all numbers.
+            args = [Printed(f"({a.text}+0)") if isinstance(n, Name) else a for n, a in zip(node.args, args, strict=True)]
         if op in ("and", "or", "not"):
             return Printed(f"{op.upper()}({','.join(argument.text for argument in args)})", COMPARISON)
         if op == "holds":

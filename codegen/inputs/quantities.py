@@ -5,10 +5,11 @@ import numbers
 import re
 from collections.abc import Iterable
 from enum import Enum
+from typing import Any
 
 from ..errors import InputError
 from .text import plain, quoted
-from .units import Unit, parse_unit
+from .units import NO_UNIT, Unit, parse_unit
 
 MAX_LENGTH = 200
 
@@ -104,8 +105,11 @@ def read_value(
     """The SI value of a text, a number or a pint quantity. A bare number is in the `implied` unit, if any."""
     if isinstance(value, str):
         number, unit = parse_quantity(value, mark)
-    elif hasattr(value, "magnitude") and hasattr(value, "units"):
-        return _from_pint(value, wanted)
+    elif hasattr(value, "magnitude"):
+        if getattr(value, "ndim", 0):
+            raise InputError(f"{quoted(value)} is an array, where one value is wanted")
+        number, unit = parse_quantity(as_text(value))
+        unit = unit or NO_UNIT
     elif isinstance(value, numbers.Real) and not isinstance(value, bool):
         number, unit = (float(value) if abs(value) < 1e308 else math.inf), None  # type: ignore[operator]
     else:
@@ -127,15 +131,16 @@ def read_value(
     return result
 
 
-def _from_pint(quantity: object, wanted: Unit) -> float:
-    base = quantity.to_base_units()  # type: ignore[attr-defined]
-    length, mass, time, temperature = wanted.dimension.exponents
-    powers = {"m": length, "kg": mass, "s": time, "K": temperature, "radian": wanted.angle}
-    has_angle = dict(base.unit_items()).get("radian", 0)
-    try:
-        if has_angle != wanted.angle:
-            raise TypeError
-        number = base.to("*".join(f"{u}**{p}" for u, p in powers.items() if p) or "dimensionless").magnitude
-    except TypeError:
-        raise InputError(f"{quoted(quantity)} is not {wanted.words}") from None
-    return read_value(number, wanted, implied=Unit("", 1.0, wanted.dimension, 0.0, wanted.angle))
+def as_text(value: Any) -> str:
+    """A number, a pint quantity or a list of either, as a user would type it. Any registry's quantity will do."""
+    if hasattr(value, "magnitude") and hasattr(value, "to_base_units"):
+        base = value.to_base_units()
+        names = {"meter": "m", "kilogram": "kg", "second": "s", "kelvin": "K", "radian": "rad"}
+        if not dict(base.unit_items()).keys() <= names.keys():
+            raise InputError(f"{quoted(value)} has a dimension that no rule uses")
+        unit = "*".join(f"{names[name]}^{float(power):.12g}" for name, power in base.unit_items())
+        return ";".join(f"{number} {unit}".strip() for number in as_text(base.magnitude).split(";"))
+    if isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", 1):
+        return ";".join(map(as_text, value))
+    # With an exponent, a number has one reading in any country.
+    return f"{float(value):.15e}" if isinstance(value, numbers.Real) and not isinstance(value, bool) else str(value)

@@ -160,7 +160,7 @@ def read_sheet(path: Path, names: Collection[str] = ()) -> Sheet:
         example = f" (such as {', '.join(list(names)[:4])})" if names else ""
         raise InputError(f"{path}: found no header row of column names{example} with data under it")
     score, start, grid = max(scored, key=lambda entry: entry[0])
-    sheet = _under_header(grid, start, f"{path}, sheet '{grid.sheet}'" if len(grids) > 1 else str(path))
+    sheet = sheet_under_header(grid, start, f"{path}, sheet '{grid.sheet}'" if len(grids) > 1 else str(path))
     for other_score, _, other in scored:
         if other is not grid and any(other_score) and 2 * other_score[0] >= score[0]:
             sheet.warnings.append(f"{path}: only the sheet '{grid.sheet}' is read, not '{other.sheet}'")
@@ -216,7 +216,7 @@ def _is_units_row(row: Sequence[Cell]) -> bool:
     return not numbers and bool(units) and 2 * len(units) >= sum(plain(str(c)) not in ("", "-", "1") for c in row)
 
 
-def _under_header(grid: Grid, start: int, source: str) -> Sheet:
+def sheet_under_header(grid: Grid, start: int, source: str) -> Sheet:
     header = grid.rows[start]
     body = [i for i in range(start + 1, len(grid.rows)) if not all(map(is_blank, grid.rows[i]))]
     units: Sequence[Cell] = ()

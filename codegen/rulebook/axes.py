@@ -23,9 +23,9 @@ def axis_values(names: Namespace, given: str | list[str | float], spec: Input, k
             values = [names.number(value, key, quantity) for value in given]
         if not values:
             raise InputError("has no values")
-        refused = np.flatnonzero(~np.asarray(spec.admits(np.array(values))))  # type: ignore[arg-type]
+        refused = np.flatnonzero(~np.asarray(spec.admits(np.array(values))))
         if refused.size:
-            raise InputError(f"must be {spec.limits or 'finite'}, not {quantity.show(values[refused[0]])}")
+            raise InputError(spec.refusal(values[refused[0]]))
     return tuple(values)
 
 

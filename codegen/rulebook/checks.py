@@ -28,6 +28,9 @@ def _check(names: Namespace, file: RuleFile, name: str, entry: CheckEntry) -> Ch
     if entry.scale is not None and (entry.scale not in used or entry.scale not in file.inputs):
         inputs = [name for name in used if name in file.inputs]
         raise names.error(f"{key}.scale", f"'{entry.scale}' is no input of this check{suggest(entry.scale, inputs)}")
+    for option in entry.alternatives:
+        if option not in file.choices and not (option in file.inputs and any(option in t.axes for t in file.tables.values())):
+            raise names.error(f"{key}.alternatives", f"'{option}' is neither a choice nor an input that a table has as an axis")
     scope = [
         (names.condition(limit.require, f"scope[{place}].require"), limit.reason)
         for place, limit in enumerate(file.scope, 1)

@@ -230,7 +230,7 @@ class QuantityLoader:
         spec = Input(quantity, default, example, tuple(bounds), entry.integer, quantity.unit if entry.unit_optional else None)
         for field, value in (("default", default and names.constant(default)), ("example", example)):
             if value is not None and not spec.admits(value):
-                raise names.error(f"{key}.{field}", f"must be {spec.limits or 'a number'}")
+                raise names.error(f"{key}.{field}", spec.refusal(value))
         return spec
 
 

@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from ..errors import InputError, suggest
 from ..expressions.tree import Node
@@ -84,8 +85,8 @@ class Input:
         parts = ["a whole number"] * self.integer + [f"{b.words} {self.quantity.show(b.value)}" for b in self.bounds]
         return " and ".join(parts)
 
-    def admits(self, value: float) -> bool:
-        """Works on arrays too."""
+    def admits(self, value: Any) -> Any:
+        """For a number, or an array of them."""
         inside = value % 1 == 0 if self.integer else value == value
         for bound in self.bounds:
             edge = bound.edge
@@ -95,8 +96,11 @@ class Input:
     def read(self, value: object, implied: Unit | None = None) -> float:
         number = self.quantity.read(value, implied or self.implied)
         if not self.admits(number):
-            raise InputError(f"must be {self.limits}, not {self.quantity.show(number)}")
+            raise InputError(self.refusal(number))
         return number
+
+    def refusal(self, value: float) -> str:
+        return f"must be {self.limits or 'a number'}, not {self.quantity.show(value)}"
 
 
 @dataclass(frozen=True)

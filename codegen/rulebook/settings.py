@@ -13,6 +13,10 @@ def axis_names(rule: Rule) -> set[str]:
     return {axis.name for table in rule.tables.values() for axis in table.axes}
 
 
+def settable_names(rule: Rule) -> list[str]:
+    return sorted({*axis_names(rule), *rule.file.parameters, *filter(lambda name: not rule.is_lead(name), rule.inputs)})
+
+
 def apply_settings(data: dict[str, Any], rule: Rule, settings: Mapping[str, str]) -> dict[str, Any]:
     """`rule` is the unchanged rule, which gives each bare number its unit."""
     data = copy.deepcopy(data)
@@ -26,8 +30,7 @@ def apply_settings(data: dict[str, Any], rule: Rule, settings: Mapping[str, str]
             continue
         section = next((s for s in ("parameters", "inputs", "choices") if name in data.get(s, {})), None)
         if section is None:
-            known = sorted({*axes, *rule.file.parameters, *rule.inputs})
-            raise InputError(f"--set: {rule.name} has no parameter, input or axis {quoted(name)}{suggest(name, known)}")
+            raise InputError(f"--set: {rule.name} has no parameter, input or axis {quoted(name)}{suggest(name, settable_names(rule))}")
         quantity = rule.quantities[name]
         try:
             value = (rule.inputs.get(name) or quantity).read(text, quantity.unit)

@@ -1,0 +1,205 @@
+"""The verbs of `import codegen`.
+
+A rule is a bundled name or the path of a `.toml` file. A value is a pint quantity, a text such as
+"150 MPa", or a number where it has no unit. Bad input raises `PsfgenError`.
+"""
+
+import os
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .calibration.analysis import analyse
+from .calibration.work import Work
+from .checking.records import records
+from .edition.edition import open_edition
+from .edition.table import Table
+from .fitting.options import Options
+from .inputs.files import Cell, Grid
+from .inputs.quantities import as_text
+from .inputs.sheet import sheet_under_header
+from .publishing.design_lists import result_columns
+from .publishing.terminal import rule_text
+from .results import BetaResult, CheckResult, Finding, FitResult, LookupResult
+from .rulebook.loader import RuleName, load_rule
+from .workflows import building, checking, comparing, starting, verifying
+from .workflows.parallel import core_count
+
+Place = str | os.PathLike[str]
+
+
+def _path(place: Place | None) -> Path | None:
+    return None if place is None else Path(place)
+
+
+def _warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        warnings.warn(message, stacklevel=3)
+
+
+def _frame(table: Table) -> pd.DataFrame:
+    columns: dict[str, Any] = {}
+    for name, column in {**table.axis_columns(), **table.columns}.items():
+        quantity = column.quantity
+        values = [quantity.show(v) for v in column.values] if quantity.options else [float(t or "nan") for t in column.texts()]
+        columns[quantity.unit.heading(name)] = values
+    return pd.DataFrame(columns | {"status": list(table.status), "note": list(table.remarks)})
+
+
+def list_rules() -> pd.DataFrame:
+    """The bundled rules, with their titles, checks and tables."""
+    return pd.DataFrame(starting.catalogue())
+
+
+def show(rule: RuleName) -> str:
+    """A rule's inputs, variables, equations, checks and tables, as text."""
+    return rule_text(load_rule(rule))
+
+
+def new(name: Place) -> Path:
+    """Write a commented rule file that builds as it is."""
+    return starting.new_rule(os.fspath(name))
+
+
+def build(
+    rule: RuleName,
+    *,
+    out: Place | None = "tables",
+    tables: Sequence[str] = (),
+    settings: Mapping[str, Any] | None = None,
+    formats: Sequence[str] = building.FORMATS,
+    units: str = "si",
+    jobs: int | None = None,
+    templates: Place | None = None,
+    verify: bool = False,
+) -> dict[str, pd.DataFrame]:
+    """Calibrate, verify and publish a rule, and return its tables by name. With `out=None` nothing is written.
+
+    `settings` replaces parameters by values, and axes by lists or by "start:stop:count".
+    """
+    (built,) = building.build(
+        [rule],
+        _path(out),
+        Work(core_count(jobs), verify),
+        tables=[tables] if isinstance(tables, str) else tables,
+        settings={name: as_text(value) for name, value in (settings or {}).items()},
+        formats=formats.split(",") if isinstance(formats, str) else formats,
+        units=units,
+        templates=_path(templates),
+    )
+    _warn(built.warnings)
+    return {name: _frame(one) for name, one in built.tables.items()}
+
+
+def table(rule: RuleName, name: str, *, tables: Place | None = None) -> pd.DataFrame:
+    """A published table, with the columns of its CSV file."""
+    return _frame(open_edition(load_rule(rule), _path(tables))[1].table(name))
+
+
+def lookup(
+    rule: RuleName, table: str, values: Mapping[str, Any] | None = None, /, *, tables: Place | None = None, **named: Any
+) -> LookupResult:
+    """One place in a published table. Between tabulated values it takes the safe side; it never extrapolates."""
+    return checking.lookup(rule, table, {**(values or {}), **named}, _path(tables))
+
+
+def check(
+    rule: RuleName,
+    values: Mapping[str, Any] | None = None,
+    /,
+    *,
+    check: str | None = None,
+    tables: Place | None = None,
+    report: Place | None = None,
+    **named: Any,
+) -> CheckResult:
+    """Check one design, given by keywords or as a mapping."""
+    checker = checking.Checker.open(rule, check, _path(tables))
+    outcome = checker.one({**(values or {}), **named})
+    _warn(checker.warnings)
+    checker.write_results(outcome, None, None, _path(report))
+    return CheckResult(**next(records(outcome, checker.edition)))
+
+
+def check_list(
+    rule: RuleName,
+    designs: Place | pd.DataFrame,
+    values: Mapping[str, Any] | None = None,
+    /,
+    *,
+    check: str | None = None,
+    tables: Place | None = None,
+    output: Place | None = None,
+    **named: Any,
+) -> pd.DataFrame:
+    """Check a file of designs, or a DataFrame headed like one. Values given beside it hold for every row."""
+    checker, typed = checking.Checker.open(rule, check, _path(tables)), {**(values or {}), **named}
+    if isinstance(designs, pd.DataFrame):
+        rows = [list(map(str, designs.columns)), *([*map(_cell, row)] for row in designs.itertuples(index=False))]
+        source, batch = None, checker.many(sheet_under_header(Grid(rows, list(range(len(rows)))), 0, "the DataFrame"), typed)  # type: ignore[arg-type]
+    else:
+        source, batch = Path(designs), checker.many(Path(designs), typed)
+    _warn(checker.warnings)
+    checker.write_results(batch.outcome, batch, _path(output), None, source=source)
+    headings, columns = zip(*result_columns(batch.outcome, batch), strict=True)
+    frame = pd.DataFrame(dict(enumerate(columns))).set_axis(headings, axis=1).astype({"utilisation": float})
+    return frame if source else frame.set_axis(designs.index[[n - 1 for n in batch.sheet.row_numbers]])  # type: ignore[union-attr]
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, int | float) and not isinstance(value, bool) and value == value:
+        return value
+    return "" if value is None or value is pd.NA or value != value else as_text(value)
+
+
+def beta(
+    rule: RuleName,
+    values: Mapping[str, Any] | None = None,
+    /,
+    *,
+    method: str = "auto",
+    table: str | None = None,
+    seed: int | None = None,
+    **named: Any,
+) -> BetaResult:
+    """The reliability of one design, by auto, form, sorm, mc, is or subset."""
+    return analyse(load_rule(rule), {**(values or {}), **named}, method, table, seed)
+
+
+def verify(folder: Place = "tables", *, jobs: int | None = None, seed: int | None = None) -> list[Finding]:
+    """Recompute each edition in a folder, and measure its β with a new seed."""
+    return verifying.verify(Path(folder), Work(core_count(jobs)), seed)
+
+
+def diff(old: Place, new: Place, *, output: Place | None = None) -> pd.DataFrame:
+    """A row for each value that moved between two editions, after a row for each change to a rule."""
+    rows: list[dict[str, Any]] = []
+    for one in comparing.compare_editions(Path(old), Path(new), _path(output), None):
+        rows += [{"rule": one.rule, **asdict(change)} for change in one.assumptions]
+        rows += [{"rule": one.rule, "table": t.table, **asdict(change)} for t in one.tables for change in t.changes]
+    columns = ["rule", "key", "table", "cell", "column", "old", "new", "relative_change", "less_conservative"]
+    return pd.DataFrame([{"less_conservative": False} | row for row in rows], columns=columns)
+
+
+def fit(
+    kind: str,
+    file: Place,
+    *,
+    column: str | None = None,
+    model: str | None = None,
+    confidence: float = 0.95,
+    area_ratio: float | None = None,
+    wall: Any = None,
+    compare: Place | None = None,
+    exponent: float | None = None,
+    plot: Place | None = None,
+) -> FitResult:
+    """Fit a file of measurements: pits, pit-growth, life, sn or scatter."""
+    from .workflows import fitting
+
+    options = Options(column, confidence, model, area_ratio, wall, _path(compare), exponent)
+    return fitting.fit(kind, Path(file), options, _path(plot))

@@ -1,0 +1,48 @@
+"""`lookup`: the values that a published table gives at one place."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..edition.edition import Edition
+from ..edition.table import OK, Table
+from ..errors import InputError
+from ..expressions.program import evaluate
+from ..expressions.tree import Name, Node, Number, inline
+from ..results import LookupResult
+from ..rulebook.rule import Input, Rule
+from .given import by_proper_name, missing_message, read_values
+from .lookups import read_table
+
+
+def look_up(rule: Rule, edition: Edition, table: Table, typed: Mapping[str, object]) -> LookupResult:
+    axes = {}
+    for axis in table.axes:
+        unit, own = axis.quantity.unit, rule.inputs.get(axis.name)
+        # A bare angle is in the table's unit; any other quantity needs its own.
+        axes[axis.name] = Input(axis.quantity, implied=unit if unit.dimension.is_pure or (own and own.implied) else None)
+    given = read_values(by_proper_name(typed, axes, f"the table '{table.name}'"), axes)
+    given = {axis.name: axis.values[0] for axis in table.axes if len(axis.values) == 1} | given
+    if missing := {name: spec for name, spec in axes.items() if name not in given}:
+        raise InputError(missing_message(missing))
+    reading = read_table(table, {name: Number(value) for name, value in given.items()}, table.name)
+
+    def value(node: Node) -> float:
+        return float(evaluate(inline(node, reading.definitions), {}))
+
+    rows = [value(Name(row)) - 1 for row, _ in reading.corners]
+    broken = next((guard for guard in reading.guards if value(guard.condition) != 1), None)
+    notes = [remark for condition, remark in reading.remarks if value(condition) == 1]
+    values, status = {}, OK
+    cells = list(dict.fromkeys(int(row) for row in rows if not np.isnan(row)))
+    if broken:
+        status, notes, cells = broken.status or broken.verdict, [broken.message], cells if broken.status else []
+    else:
+        for name, column in table.columns.items():
+            join = np.max if name == "beta_max" else np.min
+            number = float(join(column.values[cells])) if column.evidence else value(reading.value(name))
+            if not np.isnan(number):
+                values[name] = float(f"{column.quantity.unit.from_si(number):.12g}")
+    units = {name: table.columns[name].quantity.unit.text for name in values if table.columns[name].quantity.unit.text}
+    notes += filter(None, [*table.notes, rule.file.notice])
+    return LookupResult(status, values, units, tuple(map(table.cell_name, cells)), tuple(notes), rule.name, table.name, edition.label)

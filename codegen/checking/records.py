@@ -1,0 +1,54 @@
+"""An outcome as plain data, in the units that people read."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from ..expressions.dimensions import is_condition
+from .alternatives import passing_options
+from .runner import ERROR, Outcome
+
+MOST_WITH_ALTERNATIVES = 500
+
+
+def shown_values(outcome: Outcome, name: str) -> list[Any]:
+    """One quantity of every design: a number, an option, true or false, or None."""
+    rule = outcome.plan.rule
+    quantity = rule.quantities[name]
+    values = rule.shown(quantity.unit).from_si(outcome.values[name]).tolist()
+    if quantity.options:
+        return [None if math.isnan(value) else quantity.options[int(value)] for value in values]
+    if name in rule.definitions and is_condition(rule.definitions[name], rule.definitions):
+        return [None if math.isnan(value) else bool(value) for value in values]
+    return [None if math.isnan(value) else float(f"{value:.12g}") for value in values]
+
+
+def records(outcome: Outcome, edition: str) -> Iterator[dict[str, Any]]:
+    """The fields of a `CheckResult`, for each design."""
+    plan, rule = outcome.plan, outcome.plan.rule
+    factors, others = plan.factors, [*plan.inputs, *plan.equations]
+    columns = {name: shown_values(outcome, name) for name in (*factors, *others)}
+    units = {name: rule.shown(rule.quantities[name].unit).text for name in columns if rule.quantities[name].unit.text}
+    common = {"units": units, "rule": rule.name, "check": plan.check.name, "edition": edition}
+    common |= {"notice": rule.file.notice, "not_covered": tuple(plan.not_covered)}  # type: ignore[dict-item]
+    for row, (verdict, utilisation) in enumerate(zip(outcome.verdicts, outcome.utilisation.tolist(), strict=True)):
+        record = {
+            "verdict": verdict,
+            "utilisation": None if math.isnan(utilisation) else utilisation,
+            "factors": {name: columns[name][row] for name in factors if columns[name][row] is not None},
+            "message": outcome.messages[row],
+            "values": {name: columns[name][row] for name in others if columns[name][row] is not None},
+            **common,
+        }
+        if plan.check.entry.alternatives and verdict != ERROR and len(outcome) <= MOST_WITH_ALTERNATIVES:
+            record["alternatives"] = tuple(
+                {name: _shown(outcome, name, value) for name, value in option.items()} | {"utilisation": used, "message": message}
+                for option, used, message in passing_options(plan, outcome.design(row))
+            )
+        yield record
+
+
+def _shown(outcome: Outcome, name: str, value: float) -> float | str:
+    rule = outcome.plan.rule
+    quantity = rule.quantities[name]
+    return quantity.show(value) if quantity.options else float(f"{rule.shown(quantity.unit).from_si(value):.12g}")

@@ -1,0 +1,54 @@
+"""The body of `psfgen check`."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..checking.records import records
+from ..checking.runner import ERROR, FAIL, OUT_OF_SCOPE
+from ..errors import InputError
+from ..publishing.terminal import calculation_text, list_text
+from ..workflows.checking import Checker
+from .console import assignments, say, say_json_list, warn
+
+_MOST_ECHOED = 10
+
+
+@dataclass(frozen=True)
+class CheckCommand:
+    rule: str
+    values: list[str] | None
+    source: Path | None
+    name: str | None
+    output: Path | None
+    report: Path | None
+    blank: Path | None
+    tables: Path | None
+    templates: Path | None
+    json: bool
+
+    def run(self) -> int:
+        checker = Checker.open(self.rule, self.name, self.tables)
+        if self.blank:
+            if self.values or self.source or self.output or self.report:
+                raise InputError("--blank only writes an empty list, and takes no design")
+            checker.write_blank(self.blank)
+            say(f"Wrote {self.blank}. Fill in a row for each design, then check it with --input.")
+            return 0
+        try:
+            batch = checker.many(self.source, assignments(self.values)) if self.source else None
+            outcome = batch.outcome if batch else checker.one(assignments(self.values))
+        except InputError as error:
+            if self.json:
+                say_json_list([{"verdict": ERROR, "utilisation": None, "factors": {}, "message": str(error)}])
+            raise
+        finally:
+            warn(checker.warnings)
+        checker.write_results(outcome, batch, self.output, self.report, self.templates, self.source)
+        if self.json:
+            say_json_list(records(outcome, checker.edition))
+        else:
+            say(list_text(batch, checker.edition, not self.output) if batch else calculation_text(outcome, checker.edition))
+        refused = [(v, m) for v, m in zip(outcome.verdicts, outcome.messages, strict=True) if v == ERROR or (v == OUT_OF_SCOPE and not batch)]
+        for verdict, message in refused[:_MOST_ECHOED]:
+            say(f"{verdict}: {message}", error=True)
+        return 2 if {ERROR, OUT_OF_SCOPE} & set(outcome.verdicts) else int(FAIL in outcome.verdicts)

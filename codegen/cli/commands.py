@@ -1,0 +1,210 @@
+"""The commands and their options."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option, Typer
+
+from ..version import __version__
+from .console import assignments, progress_bar, say, say_json, warn
+
+app = Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+
+Rule = Annotated[str, Argument(metavar="RULE", help="A bundled rule, or the path of a .toml file.")]
+Values = Annotated[list[str] | None, Argument(metavar="[NAME=VALUE]...", help='Such as stress="150 MPa".')]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+Tables = Annotated[Path | None, Option(metavar="DIR", help="Use the edition in this folder.")]
+Templates = Annotated[Path | None, Option(metavar="DIR", help="Templates that replace the bundled ones.")]
+Jobs = Annotated[int | None, Option(metavar="N", help="Cores to use. Results do not depend on it.")]
+Seed = Annotated[int | None, Option(min=0, metavar="N", help="For the random numbers.")]
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        say(f"psfgen {__version__}")
+        raise Exit
+
+
+@app.callback()
+def psfgen(version: Annotated[bool, Option("--version", callback=_version, is_eager=True, help="Print the version.")] = False) -> None:
+    """Turn a design-code rule into verified safety-factor tables, and check designs against them.
+
+    The tables are computed from open research. They are not those of ASME, API or R6.
+    """
+
+
+@app.command("list")
+def list_rules() -> None:
+    """List the bundled rules."""
+    from ..publishing.terminal import aligned
+    from ..workflows.starting import catalogue
+
+    say("\n".join(aligned(((entry["rule"], entry["title"]) for entry in catalogue()), "")))
+
+
+@app.command()
+def show(rule: Rule) -> None:
+    """Show a rule's inputs, variables, equations, checks and tables."""
+    from ..publishing.terminal import rule_text
+    from ..rulebook.loader import load_rule
+
+    say(rule_text(load_rule(rule)))
+
+
+@app.command()
+def build(
+    rules: Annotated[list[str] | None, Argument(metavar="[RULE]...", help="All bundled rules, if none is named.")] = None,
+    out: Annotated[Path, Option(metavar="DIR", help="Where to publish.")] = Path("tables"),
+    table: Annotated[list[str] | None, Option(metavar="NAME", help="Build only this table, and those it needs.")] = None,
+    settings: Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Replace a parameter, or an axis by a,b,c or start:stop:count.")] = None,
+    formats: Annotated[str, Option("--format", metavar="LIST", help="The CSV files and the manifest are always written.")] = "csv,xlsx,html",
+    units: Annotated[str, Option(metavar="si|us", help="The units to publish in.")] = "si",
+    jobs: Jobs = None,
+    templates: Templates = None,
+    verify: Annotated[bool, Option("--verify", help="Sample the achieved beta of very large study tables too.")] = False,
+) -> None:
+    """Calibrate, verify and publish the tables of some rules."""
+    from ..calibration.work import Work
+    from ..workflows import building
+    from ..workflows.parallel import core_count
+
+    with progress_bar() as progress:
+        built = building.build(
+            rules or [],
+            out,
+            Work(core_count(jobs), verify, progress),
+            tables=table or [],
+            settings=assignments(settings),
+            formats=[name.strip().lower() for name in formats.split(",")],
+            units=units.lower(),
+            templates=templates,
+        )
+    for one in built:
+        say("\n".join(one.summary()))
+        warn(one.warnings)
+
+
+@app.command()
+def lookup(rule: Rule, table: Annotated[str, Argument(metavar="TABLE")], values: Values = None, tables: Tables = None, json: Json = False) -> None:
+    """Look up one place in a published table. Exits with 2 where it holds no number."""
+    from ..publishing.terminal import lookup_text
+    from ..workflows import checking
+
+    result = checking.lookup(rule, table, assignments(values), tables)
+    say_json(asdict(result)) if json else say(lookup_text(result))
+    if result.status != "ok":
+        say(f"error: {result.notes[0]}", error=True)
+        raise Exit(2)
+
+
+@app.command()
+def check(
+    rule: Rule,
+    values: Values = None,
+    source: Annotated[Path | None, Option("--input", metavar="FILE", help="A list of designs: CSV, TSV or xlsx.")] = None,
+    name: Annotated[str | None, Option("--check", metavar="NAME", help="Which of the rule's checks; its first by default.")] = None,
+    output: Annotated[Path | None, Option(metavar="FILE", help="Write the results as .csv or .xlsx.")] = None,
+    report: Annotated[Path | None, Option(metavar="FILE", help="Write a calculation to print and sign, as .html.")] = None,
+    blank: Annotated[Path | None, Option(metavar="FILE", help="Write an empty list to fill in, as .csv or .xlsx.")] = None,
+    tables: Tables = None,
+    templates: Templates = None,
+    json: Json = False,
+) -> None:
+    """Check one design or a list. Exits with 0 if all pass, 1 if one fails, 2 for bad input or out of scope."""
+    from .check import CheckCommand
+
+    raise Exit(CheckCommand(rule, values, source, name, output, report, blank, tables, templates, json).run())
+
+
+@app.command()
+def beta(
+    rule: Rule,
+    values: Values = None,
+    method: Annotated[str, Option(metavar="NAME", help="auto, form, sorm, mc, is or subset.")] = "auto",
+    table: Annotated[str | None, Option(metavar="NAME", help="Use the limit state of this table.")] = None,
+    seed: Seed = None,
+    json: Json = False,
+) -> None:
+    """Compute the reliability of one design."""
+    from ..calibration.analysis import analyse
+    from ..publishing.terminal import beta_text
+    from ..rulebook.loader import load_rule
+
+    result = analyse(load_rule(rule), assignments(values), method.lower(), table, seed)
+    say_json(result.as_dict()) if json else say(beta_text(result))
+    warn(result.warnings)
+
+
+@app.command("verify")
+def verify_tables(folder: Annotated[Path, Argument(metavar="[DIR]")] = Path("tables"), jobs: Jobs = None, seed: Seed = None, json: Json = False) -> None:
+    """Recompute an edition and measure its beta with a new seed. Exits with 1 if it is stale, edited or short."""
+    from ..calibration.work import Work
+    from ..workflows.parallel import core_count
+    from ..workflows.verifying import verify
+
+    with progress_bar() as progress:
+        findings = verify(folder, Work(core_count(jobs), progress=progress), seed)
+    if json:
+        say_json([asdict(finding) for finding in findings])
+    for finding in () if json else findings:
+        margins = [f"{table}: the least beta is its target {margin:+.3f}" for table, margin in finding.least_margins.items()]
+        say("\n  ".join([f"{finding.rule}: {'FAILED' if finding.problems else 'ok'}", *finding.problems, *margins, *finding.notes]))
+    raise Exit(int(any(finding.problems for finding in findings)))
+
+
+@app.command()
+def diff(
+    old: Annotated[Path, Argument(metavar="OLD_DIR")],
+    new: Annotated[Path, Argument(metavar="NEW_DIR")],
+    output: Annotated[Path | None, Option(metavar="FILE", help="Write a redline page, as .html.")] = None,
+    templates: Templates = None,
+    json: Json = False,
+) -> None:
+    """Show which assumptions changed, which cells moved, and which became less conservative."""
+    from ..publishing.terminal import diff_text
+    from ..workflows.comparing import compare_editions
+
+    differences = compare_editions(old, new, output, templates)
+    say_json([asdict(difference) for difference in differences]) if json else say(diff_text(differences))
+
+
+@app.command()
+def fit(
+    kind: Annotated[str, Argument(metavar="KIND", help="pits, pit-growth, life, sn or scatter.")],
+    file: Annotated[Path, Argument(metavar="FILE", help="CSV, TSV or xlsx.")],
+    column: Annotated[str | None, Option(metavar="NAME", help="The column to fit, where that is not plain.")] = None,
+    model: Annotated[str | None, Option(metavar="NAME", help="pits: likelihood or paper. life: weibull, weibull3, lognormal or two-segments.")] = None,
+    confidence: Annotated[float, Option(help="Of the intervals.")] = 0.95,
+    area_ratio: Annotated[float | None, Option(metavar="T", help="pits: the whole surface over one sampled area.")] = None,
+    wall: Annotated[str | None, Option(metavar="LENGTH", help="pits, pit-growth: the wall to perforate.")] = None,
+    compare: Annotated[Path | None, Option(metavar="FILE", help="life: test whether these lives have the same shape.")] = None,
+    exponent: Annotated[float | None, Option(metavar="M", help="sn: hold the slope fixed.")] = None,
+    plot: Annotated[Path | None, Option(metavar="FILE", help="Draw the probability plot, as .png, .svg or .pdf.")] = None,
+    json: Json = False,
+) -> None:
+    """Fit measured data, and print the lines to paste into a rule."""
+    from ..fitting.options import Options
+    from ..publishing.terminal import fit_text
+    from ..workflows import fitting
+
+    result = fitting.fit(kind, file, Options(column, confidence, model, area_ratio, wall, compare, exponent), plot)
+    say_json(asdict(result)) if json else say(fit_text(result))
+    warn(result.warnings)
+
+
+@app.command()
+def new(name: Annotated[str, Argument(metavar="NAME")]) -> None:
+    """Write NAME.toml, a commented rule that builds as it is."""
+    from ..workflows.starting import new_rule
+
+    path = new_rule(name)
+    say(f"Wrote {path}. Edit it, then run: psfgen build {path}")
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of rule files, for an editor."""
+    from ..workflows.starting import json_schema
+
+    say_json(json_schema())

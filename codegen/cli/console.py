@@ -1,0 +1,95 @@
+"""Results to standard output; progress and warnings to standard error."""
+
+import codecs
+import io
+import json
+import re
+import sys
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from ..errors import InputError
+
+_SPELLINGS = {"√": "*sqrt ", "·": "*", "°": "deg", "²": "^2", "³": "^3", "−": "-", "≥": ">=", "≤": "<=", "≈": "~", "±": "+/-", "′": "'"}
+
+
+def _spell(error: UnicodeError) -> tuple[str, int]:
+    """For a console that lacks a character: β becomes beta."""
+    assert isinstance(error, UnicodeEncodeError)
+    character = error.object[error.start]
+    name = unicodedata.name(character, "")
+    greek = name.split()[-1].lower().replace("lamda", "lambda") if name.startswith("GREEK") else ""
+    bare = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+    return _SPELLINGS.get(character) or greek or bare or "?", error.start + 1
+
+
+def prepare_streams() -> None:
+    codecs.register_error("psfgen-spell", _spell)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="psfgen-spell")
+
+
+def say(text: str, *, error: bool = False) -> None:
+    """Text from a file must not steer the terminal."""
+    print(re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", " ", text), file=sys.stderr if error else sys.stdout)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        say(f"warning: {warning}", error=True)
+
+
+def say_json(data: Any) -> None:
+    def finite(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {name: finite(item) for name, item in value.items()}
+        if isinstance(value, list | tuple):
+            return list(map(finite, value))
+        return None if isinstance(value, float) and value - value != 0 else value
+
+    print(json.dumps(finite(data), indent=2))
+
+
+def say_json_list(records: Iterable[Any]) -> None:
+    """One record a line, so that a long list is never held whole."""
+    sys.stdout.write("[")
+    for place, record in enumerate(records):
+        sys.stdout.write(",\n" * bool(place) + json.dumps(record))
+    sys.stdout.write("]\n")
+
+
+def assignments(texts: Iterable[str] | None) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for text in texts or ():
+        name, equals, value = text.replace("＝", "=").partition("=")
+        if not equals or not name.strip():
+            raise InputError(f"'{text}' is not NAME=VALUE; put a value with a space in quotes, as in stress=\"150 MPa\"")
+        if name.strip() in values:
+            raise InputError(f"{name.strip()} is given twice")
+        values[name.strip()] = value.strip()
+    return values
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, float], None]]:
+    """A bar on a terminal; in a log, a line for each new piece of work."""
+    if not sys.stderr.isatty():
+        seen: set[str] = set()
+
+        def line(label: str, fraction: float) -> None:
+            if (subject := label.partition(":")[0]) not in seen:
+                seen.add(subject)
+                say(f"working on {subject}", error=True)
+
+        yield line
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = (TimeElapsedColumn(), BarColumn(), TextColumn("{task.description}", markup=False))
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("starting", total=1.001)  # Never quite finished, so that the clock runs on.
+        yield lambda label, fraction: bar.update(task, description=label, completed=fraction)

@@ -1,0 +1,1 @@
+"""Distributions and curves from measured data."""

@@ -1,0 +1,152 @@
+"""A rule's quantities and equations in words, symbols and numbers."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..checking.plan import Plan, tolerant
+from ..checking.runner import Outcome
+from ..expressions.dimensions import is_condition
+from ..expressions.program import evaluate
+from ..expressions.readable import MathML, PlainText, digits
+from ..expressions.tree import Call, Name, Node, Number, rewrite
+from ..rulebook.models import MODEL_ARGUMENTS
+from ..rulebook.rule import Rule
+
+_MOMENTS = ("mean", "median", "nominal", "bias", "fractile", "cov", "std", "sigma_ln", "low", "high")
+
+
+@dataclass(frozen=True)
+class Line:
+    """One step of a calculation. `numbers` is empty where it would only repeat another part."""
+
+    description: str
+    symbol: str
+    formula: str
+    numbers: str
+    value: str
+
+
+class Notation:
+    """As MathML in the rule's symbols, or as plain text in its names, which are what a user types."""
+
+    def __init__(self, rule: Rule, typeset: bool) -> None:
+        self.rule, self.typeset = rule, typeset
+        self.printer = MathML if typeset else PlainText
+
+    def label(self, name: str) -> str:
+        quantity = self.rule.quantities.get(name) or MODEL_ARGUMENTS.get(name)
+        name = quantity.name if quantity else name.partition("(")[2].rstrip(")") or name
+        quantity = quantity or self.rule.quantities.get(name)
+        return quantity.symbol if self.typeset and quantity and quantity.symbol else name
+
+    def symbols(self, node: Node | str) -> str:
+        return self.printer(self.label, self.rule.shown)(Name(node) if isinstance(node, str) else node)
+
+    def number(self, name: str, value: float) -> Number:
+        quantity = self.rule.quantities[name]
+        return Number(value, quantity.unit, quantity.show(value) if quantity.options else "")
+
+    def numbers(self, node: Node, values: Mapping[str, float]) -> str:
+        """With the numbers put in, and of each conditional only the case that holds."""
+
+        def taken(part: Node) -> Node:
+            if isinstance(part, Call) and part.op == "if":
+                holds = evaluate(tolerant(part.args[0]), {name: np.float64(v) for name, v in values.items()})
+                return part.args[1] if holds == 1 else part.args[2]
+            return part
+
+        def meaning(name: str) -> str | Number:
+            return self.label(name) if math.isnan(values[name]) else self.number(name, values[name])
+
+        return self.printer(meaning, self.rule.shown)(rewrite(node, taken))
+
+    def value(self, name: str, value: float, significant: int = 5) -> str:
+        """Always plain text."""
+        quantity, rule = self.rule.quantities[name], self.rule
+        if math.isnan(value):
+            return "undefined"
+        if quantity.options:
+            return quantity.show(value)
+        if is_condition(Name(name), rule.definitions):
+            return "yes" if value else "no"
+        unit = rule.shown(quantity.unit)
+        return f"{digits(unit.from_si(value), significant)} {unit.pretty}".strip()
+
+    def lines(self, outcome: Outcome, row: int) -> Iterator[Line]:
+        values = outcome.design(row)
+        for name in outcome.plan.equations:
+            if not math.isnan(values[name]):
+                node = self.rule.definitions.get(name, Name(name))
+                formula, numbers, value = self.symbols(node), self.numbers(node, values), self.value(name, values[name])
+                alone = self.numbers(Name(name), values)
+                description = self.rule.quantities[name].description
+                formula = formula if name in self.rule.definitions and formula != alone else ""
+                yield Line(description, self.symbols(name), formula, "" if numbers in (formula, alone) else numbers, value)
+
+    def parameters(self) -> list[dict[str, str]]:
+        rule, rows = self.rule, []
+        constants: dict[str, float] = {}
+        for name in (name for name in rule.definitions if name in rule.file.parameters):
+            constants[name] = evaluate(rule.definitions[name], constants)
+        for name, entry in rule.file.parameters.items():
+            value = self.value(name, float(constants[name]), 7)
+            rows.append({"name": name, "symbol": self.symbols(name), "value": value} | entry.model_dump(include={"description", "status", "source"}))
+        return rows
+
+    def variables(self) -> list[dict[str, str]]:
+        rows = []
+        for name, entry in self.rule.file.variables.items():
+            for stated, suffix in ((entry, ""), (entry.companion, ", while another load leads")):
+                if stated is not None:
+                    given = {field: getattr(stated, field, None) for field in _MOMENTS}
+                    if all(given[field] is None for field in ("mean", "median", "bias", "fractile", "low", "nominal")):
+                        given["mean"] = name
+                    moments = ", ".join(f"{field} = {v:g}" if isinstance(v, float) else f"{field} = {v}" for field, v in given.items() if v is not None)
+                    description = (self.rule.quantities[name].description or name).removesuffix(", mean") + suffix
+                    rows.append({"name": name, "symbol": self.symbols(name), "description": description, "dist": stated.dist, "moments": moments})
+        return rows
+
+    def correlations(self) -> list[str]:
+        return [f"{entry.between[0]} and {entry.between[1]} are correlated by {entry.rho}" for entry in self.rule.file.correlations]
+
+    def equations(self) -> list[Line]:
+        """What the rule defines, then its limit state and its models."""
+        rule, file = self.rule, self.rule.file
+        skipped = {*file.parameters, *(name for name in file.variables if name not in file.equations)}
+        lines = [
+            Line(rule.quantities[name].description, self.symbols(name), self.symbols(node), "", "")
+            for name, node in rule.definitions.items()
+            if name in rule.quantities and name.isidentifier() and name not in skipped
+        ]
+        join = "any mode below zero" if file.limit_state and file.limit_state.series else "all modes below zero"
+        lines += [Line(f"Failure is {join}", self.symbols(f"g_{name}"), self.symbols(node), "", "") for name, node in rule.modes.items()]
+        for field, node in rule.model.items():
+            if field.startswith("rate ") or field == "detection":
+                symbol, description = ("POD", "Probability of detection") if field == "detection" else ("da/dN", f"Median growth a cycle by {field[5:]}")
+                lines.append(Line(description, self.symbols(symbol), self.symbols(node), "", ""))
+        return lines
+
+
+def cells_read(plan: Plan, values: Mapping[str, float]) -> list[str]:
+    """The cells behind a verdict, with the evidence that stands beside them."""
+    texts = []
+    for reading in plan.readings:
+        table = reading.table
+        for row in dict.fromkeys(int(values[name]) - 1 for name, _ in reading.corners if not math.isnan(values[name])):
+            betas = [table.columns[name].values[row] for name in ("beta_min", "beta_max", "beta_achieved") if name in table.columns]
+            achieved = f" (achieved β {' to '.join(f'{beta:.3f}' for beta in betas)})" if betas and np.isfinite(betas).all() else ""
+            texts.append(f"{table.name}: {table.cell_name(row)}{achieved}")
+    return texts
+
+
+def utilisation_text(utilisation: float) -> str:
+    """Rounded up, so that a design that fails never reads 1.000."""
+    return "" if math.isnan(utilisation) else f"{math.ceil(round(utilisation * 1000, 5)) / 1000:.3f}"
+
+
+def utilisation_meaning(plan: Plan) -> str:
+    scale = plan.check.entry.scale
+    return f"the inverse of the multiple of {scale} that reaches the limit" if scale else "the ratio of the two sides of the requirement"

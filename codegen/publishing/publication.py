@@ -1,0 +1,61 @@
+"""What every published form of a rule is made from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..checking.plan import Plan, make_plan
+from ..edition.edition import edition_label
+from ..edition.table import Table
+from ..rulebook.rule import Rule
+from .templating import Templates
+
+
+@dataclass(frozen=True)
+class Publication:
+    rule: Rule
+    tables: Mapping[str, Table]
+    templates: Templates
+
+    @property
+    def label(self) -> str:
+        return edition_label(self.rule.name, self.rule.fingerprint, self.rule.settings)
+
+    @cached_property
+    def plans(self) -> dict[str, Plan]:
+        """The checks whose tables have been built."""
+        plans = {}
+        for name, check in self.rule.checks.items():
+            marked = [
+                node
+                for key, figure in self.rule.figures.items()
+                for entry, mark in zip(self.rule.file.figures[key].marks, figure.marks, strict=True)
+                for node in mark
+                if entry.check == name
+            ]
+            try:
+                plans[name] = make_plan(self.rule, check, self._table, marked)
+            except _NotBuilt:
+                continue
+        return plans
+
+    def _table(self, name: str) -> Table:
+        if name not in self.tables:
+            raise _NotBuilt
+        return self.tables[name]
+
+    @property
+    def provenance(self) -> list[tuple[str, str]]:
+        rule = self.rule
+        axes = {f"{name} = {value}" for table in self.tables.values() for name, value in table.settings.items()}
+        return [
+            ("Edition", self.label),
+            ("SHA-256 of the rule", rule.fingerprint),
+            *([("Axes set for this edition", "; ".join(sorted(axes)))] if axes else []),
+            ("Seed", str(rule.file.seed)),
+            ("Units", "US customary" if rule.us_units else "SI"),
+        ]
+
+
+class _NotBuilt(Exception):
+    pass

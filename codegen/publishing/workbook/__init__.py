@@ -1,0 +1,24 @@
+"""The workbook of a rule: no macros, functions of Excel 2016 only, and every result stored with its formula."""
+
+from ..publication import Publication
+from .about import write_about
+from .book import Book
+from .data import DataSheet
+from .forms import write_check
+from .lookup import write_lookup
+from .tables import write_table
+
+
+def rule_workbook(publication: Publication) -> bytes:
+    book = Book(publication)
+    about = book.sheet(book.sheets["about"])
+    data = DataSheet(book)
+    workings = [write_check(book, plan, data) for plan in publication.plans.values()]
+    write_lookup(book, data)
+    for number, table in enumerate(publication.tables.values(), 1):
+        write_table(book, table, number)
+    for working in workings:
+        working.write()
+    data.write()
+    write_about(book, about)
+    return book.close()

@@ -1,0 +1,47 @@
+"""The first sheet: contents, assumptions, equations and provenance."""
+
+from xlsxwriter.utility import quote_sheetname
+
+from ...edition.edition import DISCLAIMER
+from ...version import __version__
+from ..notation import Notation
+from .book import Book, Sheet
+
+_WIDTHS = (24, 42, 58)
+
+
+def write_about(book: Book, sheet: Sheet) -> None:
+    rule, words, notation = book.rule, book.words, Notation(book.rule, typeset=False)
+    for column, width in enumerate(_WIDTHS):
+        sheet.set_column(column, column, width)
+    row = 0
+    opening = [(words["masthead"], "bold"), (rule.title, "title"), (rule.file.description, ""), (rule.file.notice, "warn bold"), (DISCLAIMER, "bold")]
+    for text, looks in opening:
+        row = book.paragraph(sheet, row, text, (0, 2), sum(_WIDTHS), looks) if text else row
+    row = book.section(sheet, row, words["contents"], 2)
+    for other, about in book.contents:
+        link = book.format(font_color=book.style["accent"], underline=1, valign="top")
+        sheet.write_url(row, 0, f"internal:{quote_sheetname(other.name)}!A1", link, other.name)
+        row = book.paragraph(sheet, row, about, (1, 2), sum(_WIDTHS[1:]))
+
+    def standing(entry: dict[str, str]) -> str:
+        return ". ".join(filter(None, [entry["value"], entry["status"].upper() if entry["status"] != "cited" else "Cited", entry["source"]]))
+
+    sections: dict[str, list[tuple[str, ...]]] = {
+        "assumptions": [(text,) for text in rule.file.assumptions],
+        "not_covered": [(text,) for text in rule.file.not_covered],
+        "constants": [(entry["name"], entry["description"], standing(entry)) for entry in notation.parameters()],
+        "variables": [(v["name"], v["description"], f"{v['dist']}: {v['moments']}") for v in notation.variables()] + [(text,) for text in notation.correlations()],
+        "equations": [(line.symbol, line.description, f"= {line.formula}") for line in notation.equations()],
+        "sources": [(text,) for text in rule.file.sources],
+        "provenance": [*book.publication.provenance, ("Made with", f"psfgen {__version__}")],
+    }
+    for word, entries in sections.items():
+        row = book.section(sheet, row, words[word], 2) if entries else row
+        for entry in entries:
+            last = len(entry) - 1
+            sheet.write_row(row, 0, entry[:last], book.format("line wrap", valign="top"))
+            book.paragraph(sheet, row, entry[last], (last, 2), sum(_WIDTHS[last:]), "line")
+            lines = [len(text) / width for text, width in zip(entry, (*_WIDTHS[:last], sum(_WIDTHS[last:])), strict=True)]
+            book.fit_row(sheet, row, max(lines))
+            row += 1

@@ -1,0 +1,157 @@
+"""What all sheets share: formats, names, print set-up and ways of writing text."""
+
+import io
+import math
+import re
+from datetime import datetime
+from typing import Any
+
+from xlsxwriter import Workbook
+from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
+from xlsxwriter.worksheet import Worksheet
+
+from ...errors import InputError
+from ...rulebook.rule import Quantity
+from ..publication import Publication
+
+TEXT_STAYS_TEXT = {"strings_to_formulas": False, "strings_to_urls": False}
+
+
+class Sheet(Worksheet):
+    def _prepare_formula(self, formula: str, expand_future_functions: bool = False) -> str:
+        """XlsxWriter searches each formula for thirty newer functions. Ours have none, and it takes seconds."""
+        return formula.removeprefix("=")
+
+
+def literal(text: str) -> str:
+    """A text as part of a formula, in pieces of the length that Excel allows."""
+    return "&".join('"' + text[start : start + 120].replace('"', '""') + '"' for start in range(0, len(text) or 1, 120))
+
+
+def number_format(spec: str, value: float = 1.0) -> str:
+    digits = int(spec[1:-1])
+    if spec[-1] == "g":
+        decade = math.floor(math.log10(abs(value))) if value else 0
+        if not -5 < decade < 9:
+            return number_format(f".{digits - 1}e")
+        digits = max(0, digits - 1 - decade)
+    return "0" + ("." + "0" * digits if digits else "") + ("E+00" if spec[-1] == "e" else "")
+
+
+def cell_of(sheet: Sheet, row: int, column: int) -> str:
+    return f"{quote_sheetname(sheet.name)}!{xl_rowcol_to_cell(row, column, True, True)}"
+
+
+def range_of(sheet: Sheet, row: int, column: int, rows: int) -> str:
+    return f"{cell_of(sheet, row, column)}:{xl_rowcol_to_cell(row + rows - 1, column, True, True)}"
+
+
+class Book:
+    def __init__(self, publication: Publication) -> None:
+        self.publication, self.rule = publication, publication.rule
+        settings = publication.templates.workbook_style(rule=self.rule, label=publication.label)
+        self.style, self.layout, self.sheets, self.words = (settings[s] for s in ("style", "layout", "sheets", "words"))
+        colours = [value for name, value in self.style.items() if not name.startswith("font")]
+        if not 1 <= self.layout["list_rows"] <= 5000 or not all(re.fullmatch("#[0-9A-Fa-f]{6}", c) for c in colours):
+            raise InputError(f"{publication.templates.own}: workbook.toml: list_rows must be 1 to 5000, and colours like #1F4E79")
+        self.output = io.BytesIO()
+        font = {"font_name": self.style["font"], "font_size": self.style["font_size"], "valign": "vcenter"}
+        self.file = Workbook(self.output, {"in_memory": True, "default_format_properties": font, **TEXT_STAYS_TEXT})
+        # A fixed date makes two builds alike.
+        self.file.set_properties({"title": self.rule.title, "comments": publication.label, "created": datetime(2000, 1, 1)})
+        self.contents: list[tuple[Sheet, str]] = []
+        self._formats: dict[Any, Any] = {}
+        self._names: set[str] = set()
+        style = self.style
+        self._looks: dict[str, dict[str, Any]] = {
+            "title": {"bold": True, "font_size": style["font_size"] + 5, "font_color": style["accent"]},
+            "section": {"bold": True, "font_size": style["font_size"] + 1, "font_color": style["accent"], "bottom": 2, "bottom_color": style["accent"]},
+            "head": {"bold": True, "font_color": style["on_accent"], "bg_color": style["accent"], "align": "center", "text_wrap": True, "border": 1, "border_color": style["rule"]},
+            "stub": {"bg_color": style["tint"]},
+            "input": {"bg_color": style["input"], "border": 1, "border_color": style["rule"], "locked": False},
+            "line": {"bottom": 4, "bottom_color": style["rule"]},
+            "first": {"top": 1, "top_color": style["rule"]},
+            "quiet": {"font_color": style["quiet"]},
+            "warn": {"font_color": style["warn"]},
+            "wrap": {"text_wrap": True},
+            "bold": {"bold": True},
+            "italic": {"italic": True},
+            "centre": {"align": "center"},
+            "right": {"align": "right"},
+            "left": {"align": "left"},
+            "inset": {"align": "left", "indent": 1},
+        }
+
+    def format(self, looks: str = "", **more: Any) -> Any:
+        key = (looks, *more.items())
+        if key not in self._formats:
+            merged = {name: value for look in looks.split() for name, value in self._looks[look].items()}
+            self._formats[key] = self.file.add_format(merged | more)
+        return self._formats[key]
+
+    def sheet(self, name: str, about: str = "", *, hidden: bool = False) -> Sheet:
+        """A sheet with `about` is listed in the contents."""
+        name = re.sub(r"[\[\]:*?/\\'§]", " ", name).strip()[:31] or "Sheet"
+        if any(name.lower() == other.name.lower() for other in self.file.worksheets()):
+            name = f"{name[:27]} {len(self.file.worksheets())}"
+        sheet = self.file.add_worksheet(name, worksheet_class=Sheet)
+        sheet.hide_gridlines(2)
+        sheet.set_paper(1 if self.layout["paper"].lower() == "letter" else 9)
+        sheet.fit_to_pages(1, 0)
+        sheet.set_margins(0.6, 0.6, 0.7, 0.8)
+        sheet.set_header("&L&8 " + self.words["masthead"][:120].replace("&", "&&") + "&R&8&A")
+        sheet.set_footer("&L&8 " + self.words["footer"].replace("&", "&&")[:220] + "&R&8&P / &N")
+        if self.layout["protect"]:  # Against slips, and so without a password.
+            sheet.protect("", {"autofilter": True, "format_columns": True, "format_rows": True})
+        if hidden:
+            sheet.hide()
+        if about:
+            self.contents.append((sheet, about))
+        return sheet
+
+    def define(self, owner: str, name: str, place: str) -> None:
+        text = re.sub(r"\W+", "_", f"{owner}_{name}").strip("_")
+        text = "_" * (text[0].isdigit() or bool(re.match(r"(?i)[rc]\d*(c\d*)?_|[a-z]{1,3}\d+_", text))) + text
+        while text.lower() in self._names:
+            text += "_"
+        self._names.add(text.lower())
+        self.file.define_name(text, f"={place}")
+
+    def paragraph(self, sheet: Sheet, row: int, text: str, columns: tuple[int, int], width: float, looks: str = "") -> int:
+        """Wrapped across columns whose widths add up to `width`. Returns the next row."""
+        style = self.format(f"{looks} wrap", valign="top")
+        if columns[1] > columns[0]:
+            sheet.merge_range(row, columns[0], row, columns[1], "", style)
+        sheet.write_string(row, columns[0], text, style)
+        size = self._looks["title"]["font_size"] if "title" in looks else self.style["font_size"]
+        self.fit_row(sheet, row, len(text) * size / self.style["font_size"] / width, size)
+        return row + 1
+
+    def fit_row(self, sheet: Sheet, row: int, lines: float, size: float = 0) -> None:
+        sheet.set_row(row, min(400, 1.35 * (size or self.style["font_size"]) * max(1, math.ceil(lines)) + 3))
+
+    def section(self, sheet: Sheet, row: int, text: str, last: int) -> int:
+        for column in range(last + 1):
+            sheet.write(row + 1, column, text * (column == 0), self.format("section"))
+        return row + 2
+
+    def symbol(self, sheet: Sheet, row: int, column: int, quantity: Quantity, looks: str, *, heading: bool = False) -> None:
+        """With its subscript. As a heading it has its unit too, and falls back on the name."""
+        base, _, index = quantity.symbol.partition("_")
+        unit = f" [{quantity.unit.pretty}]" if heading and quantity.unit.text else ""
+        if not (base and index):
+            name = quantity.name.replace("_", " ") if heading or len(quantity.name) <= 3 else ""
+            sheet.write(row, column, (base or name) + unit, self.format(looks))
+            return
+        font = {name: value for look in looks.split() for name, value in self._looks[look].items() if name in ("bold", "font_color")}
+        parts = [self.format(**font), base, self.format(**font, font_script=2), index, *([self.format(**font), unit] if unit else [])]
+        sheet.write_rich_string(row, column, *parts, self.format(looks))
+
+    def colour_verdicts(self, sheet: Sheet, *area: int) -> None:
+        for text, colour in (("PASS", "pass"), ("FAIL", "fail"), ("OUT OF SCOPE", "warn"), ("ERROR", "warn")):
+            look = self.file.add_format({"font_color": "#FFFFFF", "bg_color": self.style[colour]})
+            sheet.conditional_format(*area, {"type": "cell", "criteria": "==", "value": f'"{text}"', "format": look})
+
+    def close(self) -> bytes:
+        self.file.close()
+        return self.output.getvalue()

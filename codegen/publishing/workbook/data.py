@@ -1,0 +1,34 @@
+"""The hidden sheet of flat columns that formulas and named ranges read."""
+
+import math
+from collections.abc import Hashable, Sequence
+
+from xlsxwriter.utility import xl_col_to_name
+
+from ...expressions.tree import Series
+from .book import Book
+
+NAME = "Data"
+NO_NUMBER = "n/a"
+
+
+class DataSheet:
+    """Columns are handed their places as they are asked for, and written last."""
+
+    def __init__(self, book: Book) -> None:
+        self.book = book
+        self.columns: dict[Hashable, tuple[int, str, Sequence[float | str]]] = {}
+
+    def column(self, title: str, values: Sequence[float | str]) -> str:
+        place = self.columns.setdefault((title, len(values)), (len(self.columns), title, values))[0]
+        letter = xl_col_to_name(place)
+        return f"{NAME}!${letter}$2:${letter}${len(values) + 1}"
+
+    def series(self, series: Series) -> str:
+        return self.column(f"{series.table}: {series.column} ({'axis, ' * series.is_axis}SI)", series.values)
+
+    def write(self) -> None:
+        sheet = self.book.sheet(NAME, hidden=True)
+        for place, title, values in self.columns.values():
+            sheet.write_string(0, place, title, self.book.format("bold"))
+            sheet.write_column(1, place, [v if isinstance(v, str) or math.isfinite(v) else NO_NUMBER for v in values])

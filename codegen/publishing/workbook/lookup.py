@@ -1,0 +1,72 @@
+"""The sheet of drop-down lists that read one cell of each table, and the tables' named ranges."""
+
+from xlsxwriter.utility import xl_rowcol_to_cell
+
+from ...edition.table import OK, Table, axis_label, strides
+from ...rulebook.rule import Quantity
+from .book import Book, Sheet, literal, number_format
+from .data import DataSheet
+from .tables import MOST_CELLS
+
+_WIDTHS = (58, 10, 18, 10)
+_VALUE = 2
+
+
+def write_lookup(book: Book, data: DataSheet) -> None:
+    tables = [(n, t) for n, t in enumerate(book.publication.tables.values(), 1) if t.axes and len(t) <= MOST_CELLS]
+    if not tables:
+        return
+    sheet = book.sheet(book.sheets["lookup"], "Look up one cell of any table")
+    sheet.set_tab_color(book.style["warn"])
+    for column, width in enumerate(_WIDTHS):
+        sheet.set_column(column, column, width)
+    row = 0
+    for text, looks in ((book.sheets["lookup"], "title"), (book.rule.file.notice, "warn bold"), (book.words["lookup_help"], "quiet")):
+        row = book.paragraph(sheet, row, text, (0, 3), sum(_WIDTHS), looks)
+    breaks = [0]
+    for number, table in tables:
+        if row + len(table.axes) + len(table.columns) - breaks[-1] > 42:
+            breaks.append(row + 1)
+        row = book.section(sheet, row, f"{book.sheets['table']} {number}. {table.title}", 3)
+        row = _write_block(book, sheet, data, table, row)
+    sheet.set_h_pagebreaks(breaks[1:])
+
+
+def _write_block(book: Book, sheet: Sheet, data: DataSheet, table: Table, row: int) -> int:
+    shown = next((cell for cell, status in enumerate(table.status) if status == OK), 0)
+    terms = []
+    for axis, stride in zip(table.axes, strides(table.axes), strict=True):
+        texts = [axis_label(axis, place, False) for place in range(axis.size)]
+        labels = [text if axis.quantity.options or axis.between == "bands" else float(text) for text in texts]
+        source = data.column(f"{table.name}: {axis.name} (list)", labels)
+        _label(book, sheet, row, axis.quantity)
+        sheet.write(row, _VALUE, labels[shown // stride % axis.size], book.format("input right"))
+        sheet.data_validation(row, _VALUE, row, _VALUE, {"validate": "list", "source": source})
+        terms.append(f"(MATCH({xl_rowcol_to_cell(row, _VALUE, True, True)},{source},0)-1)*{stride}")
+        row += 1
+    # An empty cell would match a tabulated 0.
+    typed = f"{xl_rowcol_to_cell(row - len(terms), _VALUE)}:{xl_rowcol_to_cell(row - 1, _VALUE)}"
+    place = f"IF(COUNTA({typed})={len(terms)},{'+'.join(terms)}+1,NA())"
+    for name, column in table.axis_columns().items():
+        values = [column.quantity.show(v) if column.quantity.options else float(t) for v, t in zip(column.values, column.texts(), strict=True)]
+        book.define(table.name, name, data.column(f"{table.name}: {column.quantity.unit.heading(name)}", values))
+    for name, column in table.columns.items():
+        values = [float(text) if text else status if status != OK else "n/a" for text, status in zip(column.texts(), table.status, strict=True)]
+        source = data.column(f"{table.name}: {column.quantity.unit.heading(name)}", values)
+        book.define(table.name, name, source)
+        _label(book, sheet, row, column.quantity)
+        pattern = "General" if column.format.endswith("g") else number_format(column.format)
+        style = book.format("line right " + ("quiet" if column.evidence else "bold"), num_format=pattern)
+        sheet.write_formula(row, _VALUE, f"=IFERROR(INDEX({source},{place}),{literal('choose from the lists')})", style, values[shown])
+        row += 1
+    if any(table.remarks):
+        source = data.column(f"{table.name}: note", [remark or " " for remark in table.remarks])
+        sheet.write_formula(row, _VALUE, f'=IFERROR(INDEX({source},{place}),"")', book.format("right italic warn"), table.remarks[shown] or " ")
+        row += 1
+    return row
+
+
+def _label(book: Book, sheet: Sheet, row: int, quantity: Quantity) -> None:
+    sheet.write(row, 0, quantity.description or quantity.name, book.format("line"))
+    book.symbol(sheet, row, 1, quantity, "line centre")
+    sheet.write(row, 3, quantity.unit.pretty, book.format("line inset"))

@@ -1,0 +1,185 @@
+"""The hidden sheet that runs a check's plan: a row for each design, a column for each step.
+
+A step with no value holds the word n/a, and never an error or a zero.
+"""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from xlsxwriter.utility import quote_sheetname, xl_col_to_name
+
+from ...checking.plan import PASS_LIMIT, UTILISATION, Plan
+from ...checking.runner import ERROR, UNDEFINED, run, run_steps
+from ...errors import RuleError
+from ...expressions.executable import Excel
+from ...expressions.program import evaluate
+from ...expressions.tree import Node
+from ...inputs.units import unit_choices
+from ...rulebook.rule import Input
+from .book import Book, literal
+from .data import NO_NUMBER, DataSheet
+
+_ROW = "§"  # Stands for the row number in a formula.
+_FIRST = 3
+_NONE = literal(NO_NUMBER)
+_LONGEST, _DEEPEST = 8192, 64
+VERDICT, MESSAGE, USED, PROBLEMS = "[verdict]", "[message]", "[used]", "[problems]"
+
+
+def verdict_text(verdict: str) -> str:
+    return verdict.upper().replace("-", " ")
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a design's input is typed, and its SI value as the workbook is saved."""
+
+    value: str
+    unit: str
+    stored: float
+
+
+@dataclass(frozen=True)
+class Design:
+    """`empty` is a condition under which the row shows nothing, and `is_empty` its value as saved."""
+
+    sources: Mapping[str, Source]
+    empty: str = "FALSE"
+    is_empty: bool = False
+
+
+class Working:
+    def __init__(self, book: Book, plan: Plan, data: DataSheet, designs: list[Design]) -> None:
+        self.book, self.plan, self.designs = book, plan, designs
+        self.name = f"Working {list(book.publication.plans).index(plan.check.name) + 1}"
+        self.guards = [f"[guard {place}]" for place in range(len(plan.guards))]
+        self.remarks = [f"[remark {place}]" for place in range(len(plan.remarks))]
+        typed = [f"[{kind} {name}]" for name in plan.inputs for kind in ("typed", "problem")]
+        titles = [VERDICT, USED, MESSAGE, PROBLEMS, *typed, *plan.steps, *self.guards, *self.remarks]
+        self.places = {title: place for place, title in enumerate(titles)}
+        self.printer = Excel(self._at, data.series)
+        self.stored = self._stored()
+
+    def _at(self, title: str, row: object = _ROW) -> str:
+        return f"{xl_col_to_name(self.places[title])}{row}"
+
+    def cell(self, title: str, design: int) -> str:
+        return f"{quote_sheetname(self.name)}!{self._at(title, f'${_FIRST + design}')}"
+
+    def by_row(self, title: str, design: int, row: int) -> str:
+        """The result of the design in the formula's own row, wherever rows are inserted or deleted above it."""
+        letter = self._at(title, "")
+        return f"INDEX({quote_sheetname(self.name)}!${letter}:${letter},ROW(){_FIRST + design - row - 1:+d})"
+
+    def _stored(self) -> dict[str, list[Any]]:
+        plan, count = self.plan, len(self.designs)
+        given = {name: np.array([design.sources[name].stored for design in self.designs]) for name in plan.inputs}
+        steps = run_steps(plan, given)
+        conditions = [*(guard.condition for guard in plan.guards), *(condition for condition, _ in plan.remarks)]
+        steps |= {title: evaluate(node, steps) for title, node in zip(self.guards + self.remarks, conditions, strict=True)}
+        steps |= {f"[typed {name}]": values for name, values in given.items()}
+        stored = {
+            title: [value if math.isfinite(value) else NO_NUMBER for value in np.broadcast_to(values, count).tolist()]
+            for title, values in steps.items()
+        }
+        for name, spec in plan.inputs.items():
+            stored[f"[problem {name}]"] = [_blank(name, spec) * math.isnan(value) for value in given[name]]
+        stored[PROBLEMS] = ["".join(stored[f"[problem {name}]"][row] for name in plan.inputs) for row in range(count)]
+        outcome = run(plan, given, count, {row: text for row, text in enumerate(stored[PROBLEMS]) if text})
+        results = {
+            VERDICT: map(verdict_text, outcome.verdicts),
+            USED: ("" if math.isnan(used) else used for used in outcome.utilisation.tolist()),
+            MESSAGE: outcome.messages,
+        }
+        return stored | {t: ["" if d.is_empty else v for d, v in zip(self.designs, values, strict=True)] for t, values in results.items()}  # type: ignore[call-overload]
+
+    def _safely(self, node: Node | None) -> str:
+        return _NONE if node is None else f"IFERROR({self.printer(node)},{_NONE})"
+
+    def _shared_formulas(self) -> Iterator[tuple[str, str]]:
+        plan, at = self.plan, self._at
+        for name, node in plan.steps.items():
+            if name in plan.inputs:
+                typed = at(f"[typed {name}]")
+                yield name, f'IF({at(f"[problem {name}]")}<>"",{_NONE},IF(ISNUMBER({typed}),{typed},{self._safely(node)}))'
+            else:
+                yield name, self._safely(node)
+        yield from zip(self.guards, (self._safely(guard.condition) for guard in plan.guards), strict=True)
+        yield from zip(self.remarks, (self._safely(condition) for condition, _ in plan.remarks), strict=True)
+        yield PROBLEMS, "&".join(at(f"[problem {name}]") for name in plan.inputs) or '""'
+
+    def _result(self, heading_row: int, on_problem: str, on_undefined: str, otherwise: str) -> str:
+        """The first guard that is broken decides; its verdict and message stand above its column."""
+        at, count = self._at, len(self.guards)
+        span = [f"{at(self.guards[0], row)}:{at(self.guards[-1], row)}" if count else "" for row in (_ROW, f"${heading_row}")]
+        formula = f"IF(COUNT({','.join(filter(None, [span[0], at(UTILISATION)]))})<={count},{on_undefined},{otherwise})"
+        if count:
+            formula = f"IFERROR(INDEX({span[1]},MATCH(0,{span[0]},0)),{formula})"
+        return f'IF({at(PROBLEMS)}<>"",{on_problem},{formula})'
+
+    def write(self) -> None:
+        plan, at = self.plan, self._at
+        sheet = self.book.sheet(self.name, hidden=True)
+        sheet.write_row(0, 0, list(self.places), self.book.format("bold"))
+        for title, guard in zip(self.guards, plan.guards, strict=True):
+            sheet.write_column(0, self.places[title], [verdict_text(guard.verdict), guard.message])
+        for title, (_, remark) in zip(self.remarks, plan.remarks, strict=True):
+            sheet.write_string(1, self.places[title], remark)
+        error, notes = literal(verdict_text(ERROR)), "&".join(f'IF({at(t)}=1,"; "&{at(t, "$2")},"")' for t in self.remarks)
+        results = {
+            VERDICT: self._result(1, error, error, f'IF({at(UTILISATION)}<={PASS_LIMIT},"PASS","FAIL")'),
+            MESSAGE: self._result(2, at(PROBLEMS), literal(UNDEFINED), f"MID({notes},3,2000)" if notes else '""'),
+        }
+        broken = f"COUNTIF({at(self.guards[0])}:{at(self.guards[-1])},1)={len(self.guards)}" if self.guards else "TRUE"
+        results[USED] = f'IF(AND({at(PROBLEMS)}="",ISNUMBER({at(UTILISATION)}),{broken}),{at(UTILISATION)},"")'
+        shared = dict(self._shared_formulas())
+        for title, formula in shared.items():
+            if len(formula) + 3 * formula.count(_ROW) > _LONGEST or _nesting(formula) > _DEEPEST:
+                raise RuleError(f"{plan.rule.source}: {title}: is too long for one cell of a workbook; split it into several equations")
+        for number, design in enumerate(self.designs):
+            formulas = shared | {title: f'IF({design.empty},"",{formula})' for title, formula in results.items()}
+            for name, spec in plan.inputs.items():
+                formulas[f"[typed {name}]"] = self._typed(spec, design.sources[name])
+                formulas[f"[problem {name}]"] = _problem(name, spec, design.sources[name], at(f"[typed {name}]"))
+            row = str(_FIRST + number)
+            for title, formula in formulas.items():
+                sheet.write_formula(_FIRST + number - 1, self.places[title], formula.replace(_ROW, row), None, self.stored[title][number])
+
+    def _typed(self, spec: Input, source: Source) -> str:
+        """The typed value in SI, or the place of the typed option."""
+        quantity, value = spec.quantity, source.value
+        if quantity.options:
+            cases = [(f'TRIM({value}&"")={literal(option)}', str(place)) for place, option in enumerate(quantity.options)]
+        elif quantity.unit.text:
+            units = unit_choices(self.plan.rule.shown(quantity.unit))
+            cases = [(f"{source.unit}={literal(u.pretty)}", f"{value}*{u.size!r}" + f"+{u.offset!r}" * bool(u.offset)) for u in units]
+        else:
+            cases = [("TRUE", value)]
+        chain = "".join(f"IF({test},{result}," for test, result in cases) + _NONE + ")" * len(cases)
+        return f"IFERROR({chain if quantity.options else f'IF(ISNUMBER({value}),{chain},{_NONE})'},{_NONE})"
+
+
+def _blank(name: str, spec: Input) -> str:
+    return f"{name}: enter a value. " if spec.default is None else ""
+
+
+def _problem(name: str, spec: Input, source: Source, typed: str) -> str:
+    tests = [f"{typed}{bound.op}{bound.edge!r}" for bound in spec.bounds] + [f"{typed}=INT({typed})"] * spec.integer
+    outside = f'IF(AND({",".join(tests)}),"",{literal(f"{name}: must be {spec.limits}. ")})' if tests else '""'
+    kind = "one of the list" if spec.quantity.options else "a number" + ", with a unit from the list" * bool(spec.quantity.unit.text)
+    unread = f'IF(IFERROR(TRIM({source.value}&"")="",FALSE),{literal(_blank(name, spec))},{literal(f"{name}: must be {kind}. ")})'
+    return f"IF(ISNUMBER({typed}),{outside},{unread})"
+
+
+def _nesting(formula: str) -> int:
+    """How deep the functions of a formula are nested."""
+    opened: list[bool] = []
+    deepest = 0
+    for token in re.findall(r"\w?\(|\)", formula):
+        opened = opened[:-1] if token == ")" else [*opened, token != "("]
+        deepest = max(deepest, sum(opened))
+    return deepest

@@ -1,0 +1,167 @@
+"""`build`: compute the tables of some rules, publish them, and only then replace what was there."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from .. import resources
+from ..calibration.builder import compute_tables
+from ..calibration.work import Work
+from ..edition.edition import MANIFEST, Edition, edition_files, editions_in
+from ..edition.store import backup_of, replace_folder, write_file
+from ..edition.table import FAILURES, Table
+from ..errors import EditionError, InputError, RuleError, suggest
+from ..rulebook.loader import RuleName, load_rule
+from ..rulebook.rule import Rule
+from ..rulebook.settings import settable_names
+from .parallel import each
+
+FORMATS = ("csv", "xlsx", "html")
+PAGE = "index.html"
+
+
+@dataclass(frozen=True)
+class Order:
+    """What to build of one rule. With no folder, nothing is published."""
+
+    rule: RuleName
+    folder: Path | None
+    tables: Sequence[str]
+    settings: Mapping[str, str]
+    formats: Collection[str]
+    us_units: bool
+    templates: Path | None
+
+
+@dataclass(frozen=True)
+class Built:
+    name: str
+    folder: Path | None
+    tables: Mapping[str, Table]
+    files: Mapping[str, bytes] = field(default_factory=dict)
+    outdated: Collection[str] = ()
+
+    def summary(self) -> list[str]:
+        lines = [f"{self.name}: published in {self.folder}"]
+        for table in self.tables.values():
+            counts = ", ".join(f"{count:,} {status}" for status, count in Counter(table.status).items())
+            lines.append(f"  {table.name}: {counts}")
+        return lines
+
+    @property
+    def warnings(self) -> list[str]:
+        counts = [(table, status, table.status.count(status)) for table in self.tables.values() for status in FAILURES]
+        return [f"{self.name} {table.name}: {count} cells are {status}, and hold no number" for table, status, count in counts if count]
+
+
+def build(
+    names: Sequence[RuleName],
+    out: Path | None,
+    work: Work,
+    *,
+    tables: Sequence[str] = (),
+    settings: Mapping[str, str] | None = None,
+    formats: Collection[str] = FORMATS,
+    units: str = "si",
+    templates: Path | None = None,
+) -> list[Built]:
+    for kind, given, known in (("format", formats, FORMATS), ("units", [units], ("si", "us"))):
+        for value in (value for value in given if value not in known):
+            raise InputError(f"unknown {kind} '{value}'{suggest(value, known)}")
+    if out is not None and out.exists() and not out.is_dir():
+        raise EditionError(f"{out}: is a file, where a folder is needed")
+    if templates is not None:
+        from ..publishing.templating import Templates
+
+        Templates(templates)
+    settings, rules = settings or {}, [load_rule(name) for name in dict.fromkeys(names or resources.bundled_rules())]
+    if len({rule.name.lower() for rule in rules}) < len(rules):
+        raise InputError("two of these rules have the same name, and would share a folder")
+    for kind, given, known_in in (("parameter, input or axis", settings, settable_names), ("table", tables, lambda rule: rule.tables)):
+        known_names = sorted({name for rule in rules for name in known_in(rule)})
+        for name in (name for name in given if name not in known_names):
+            raise InputError(f"{rules[0].source if len(rules) == 1 else 'the rules'}: no {kind} '{name}'{suggest(name, known_names)}")
+    orders = []
+    # The largest first, so that the cores finish together.
+    for rule in sorted(rules, key=lambda rule: -sum(table.cells for table in rule.tables.values())):
+        own = [name for name in tables if name in rule.tables]
+        if not rule.tables and not rule.checks:
+            raise RuleError(f"{rule.source}: has no [tables] and no [checks], and so nothing to build; try `psfgen beta`")
+        if rule.name.startswith("."):
+            raise InputError(f"{rule.source}: the name of a rule cannot begin with a dot")
+        if own or not tables:
+            chosen = {name: value for name, value in settings.items() if name in settable_names(rule)}
+            orders.append(Order(rule.path, out and out / rule.name, own, chosen, formats, units == "us", templates))
+    built = sorted(each(_prepare, orders, work, "rules"), key=lambda one: one.name)
+    if out is not None:
+        for one in built:
+            replace_folder(out / one.name, one.files, one.outdated)
+        if any(PAGE in one.files for one in built):
+            _write_index(out, templates)
+    return built
+
+
+def _prepare(order: Order, work: Work) -> Built:
+    rule = load_rule(order.rule, order.settings, us_units=order.us_units)
+    if order.folder is None:
+        return Built(rule.name, None, compute_tables(rule, order.tables or rule.tables, work))
+    earlier = _earlier_edition(order.folder)
+    kept = _kept_tables(rule, earlier, order) if earlier and order.tables else {}
+    computed = compute_tables(rule, order.tables or rule.tables, work)
+    tables = {name: table for name in rule.tables if (table := computed.get(name) or kept.get(name)) is not None}
+    files = edition_files(rule, tables, order.folder)
+    # A page or workbook that is there already is made anew, since it would otherwise show the old numbers.
+    workbook, folder = f"{rule.name}.xlsx", earlier.folder if earlier else order.folder
+    wanted = [name for kind, name in (("xlsx", workbook), ("html", PAGE)) if kind in order.formats or (earlier and (folder / name).exists())]
+    if wanted:
+        from ..publishing.publication import Publication
+        from ..publishing.site import rule_page
+        from ..publishing.templating import Templates
+        from ..publishing.workbook import rule_workbook
+
+        publication = Publication(rule, tables, Templates(order.templates))
+        for done, name in enumerate(wanted):
+            work.progress(f"{rule.name}: publishing", done / len(wanted))
+            files[name] = rule_page(publication, workbook in wanted).encode() if name == PAGE else rule_workbook(publication)
+    if rule.path.resolve() == (order.folder / f"{rule.name}.toml").resolve():
+        del files[f"{rule.name}.toml"]  # The rule file itself lives here, and stays as it is.
+    return Built(rule.name, order.folder, computed, files, [f"{name}.csv" for name in earlier.manifest["tables"]] if earlier else ())
+
+
+def _earlier_edition(folder: Path) -> Edition | None:
+    if (folder / MANIFEST).is_file() or (backup_of(folder) / MANIFEST).is_file():
+        try:
+            return Edition.open(folder)
+        except EditionError as error:
+            raise EditionError(f"{error}; move it away, or build into another folder") from None
+    return None
+
+
+def _kept_tables(rule: Rule, earlier: Edition, order: Order) -> dict[str, Table]:
+    """The tables that a partial build leaves alone. They must belong to the same edition."""
+    rebuilt = list(order.tables)
+    for name in rebuilt:
+        rebuilt += [needed for needed in rule.tables[name].needs if needed not in rebuilt]
+    names = [name for name in earlier.manifest["tables"] if name not in rebuilt]
+    same = {"rule_sha256": rule.fingerprint, "settings": dict(rule.settings), "units": "us" if rule.us_units else "si"}
+    if names and any(earlier.manifest[key] != value for key, value in same.items()):
+        raise EditionError(
+            f"{order.folder}: holds {', '.join(names)} from another version of the rule, or other settings or units; "
+            "build all tables, or build into another folder"
+        )
+    return {name: earlier.table(name) for name in names}
+
+
+def _write_index(out: Path, templates: Path | None) -> None:
+    from ..publishing.site import index_page
+    from ..publishing.templating import Templates
+
+    entries = []
+    for page in sorted(out.glob(f"[!.]*/{PAGE}")):
+        with suppress(EditionError):  # Another folder's faults are no reason to fail this build.
+            for edition in editions_in(page.parent).values() if (page.parent / MANIFEST).is_file() else ():
+                has_workbook = (page.parent / f"{edition.name}.xlsx").is_file()
+                entries.append({"description": "", **edition.manifest, "name": edition.name, "label": edition.label, "has_workbook": has_workbook})
+    write_file(out / PAGE, index_page(Templates(templates), entries).encode())

@@ -1,0 +1,128 @@
+"""`check` and `lookup`: from what the user gave to verdicts and files."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+
+from ..checking.batch import Batch, check_sheet
+from ..checking.cell import look_up
+from ..checking.given import by_proper_name, missing_message, read_values
+from ..checking.plan import Plan, make_plan
+from ..checking.runner import Outcome, run
+from ..checking.spectral import SOURCES, shape_inputs, shape_name, spectral_inputs
+from ..edition.edition import edition_label, open_edition
+from ..edition.store import write_file
+from ..edition.table import Table
+from ..errors import InputError
+from ..inputs.sheet import Sheet, read_sheet
+from ..publishing import design_lists
+from ..results import LookupResult
+from ..rulebook.loader import RuleName, load_rule
+
+
+class _NeedsTables(Exception):
+    pass
+
+
+def _no_tables(name: str) -> Table:
+    raise _NeedsTables
+
+
+@dataclass(frozen=True)
+class Checker:
+    plan: Plan
+    edition: str
+    warnings: list[str] = field(default_factory=list)
+
+    @classmethod
+    def open(cls, name: RuleName, check: str | None, tables: Path | None) -> "Checker":
+        rule = load_rule(name)
+        try:
+            if tables is not None:
+                raise _NeedsTables
+            plan = make_plan(rule, rule.check(check), _no_tables)
+        except _NeedsTables:
+            rule, edition = open_edition(rule, tables)
+            plan = make_plan(rule, rule.check(check), cache(edition.table))
+        checker = cls(plan, edition_label(rule.name, rule.fingerprint, rule.settings))
+        for reading in plan.readings:
+            if getattr(rule.tables[reading.table.name].entry, "objective", "") == "closest":
+                checker.warnings.append(f"the factors of '{reading.table.name}' are the closest to the target, and may fall short of it")
+        return checker
+
+    def read(self, typed: Mapping[str, object]) -> dict[str, float]:
+        """The values given by name, with those that a spectrum stands for."""
+        plan, rule = self.plan, self.plan.rule
+        sources = [s for s in SOURCES if s not in rule.inputs] if rule.file.spectrum else []
+        for name in (name for name in typed if name in rule.file.parameters):
+            raise InputError(f"{name} is a parameter, which the edition fixes; change it with `psfgen build --set`")
+        values = by_proper_name(typed, [*rule.inputs, *sources], rule.name)
+        spectra = {source: values.pop(source) for source in sources if source in values}
+        given, used = read_values(values, rule.inputs), set(plan.inputs)
+        if len(spectra) > 1:
+            raise InputError(f"give only one of {', '.join(spectra)}")
+        for source, text in spectra.items():
+            found = spectral_inputs(rule, source, text, given)
+            if not used & found.keys():
+                raise InputError(f"the check '{plan.check.name}' takes no {source}; choose another with --check")
+            for name in found.keys() & given.keys():
+                raise InputError(f"{name} follows from {source}, and cannot be given beside it")
+            given |= found
+            used |= {*found, *(shape_inputs(rule, shape_name(rule, text)) if source == "shape" else ())}
+        if unused := [name for name in given if name not in used]:
+            others = f" (the others are {', '.join(n for n in rule.checks if n != plan.check.name)})" if len(rule.checks) > 1 else ""
+            self.warnings.append(f"the check '{plan.check.name}' does not use {', '.join(unused)}{others}")
+        return {name: value for name, value in given.items() if name in plan.inputs}
+
+    def one(self, typed: Mapping[str, object]) -> Outcome:
+        given = self.read(typed)
+        if missing := {n: spec for n, spec in self.plan.inputs.items() if n not in given and spec.default is None}:
+            raise InputError(missing_message(missing))
+        return run(self.plan, given)
+
+    def many(self, source: Path | Sheet, typed: Mapping[str, object]) -> Batch:
+        fixed = self.read(typed)
+        sheet = source if isinstance(source, Sheet) else read_sheet(source, [*self.plan.inputs, "tag"])
+        batch = check_sheet(self.plan, sheet, fixed)
+        self.warnings.extend(sheet.warnings)
+        return batch
+
+    def write_blank(self, path: Path) -> None:
+        if path.exists():
+            raise InputError(f"{path}: exists already, and is left as it is")
+        write_file(path, design_lists.list_file(path, design_lists.blank_columns(self.plan), self.plan, self.edition))
+
+    def write_results(
+        self,
+        outcome: Outcome,
+        batch: Batch | None,
+        output: Path | None,
+        report: Path | None,
+        templates: Path | None = None,
+        source: Path | None = None,
+    ) -> None:
+        """Both files are made before either is written."""
+        files = {}
+        if output is not None:
+            if source is not None and output.exists() and output.samefile(source):
+                raise InputError(f"{output}: is the input file; write the results to another")
+            files[output] = design_lists.list_file(output, design_lists.result_columns(outcome, batch), self.plan, self.edition)
+        if report is not None:
+            from ..publishing.site import MOST_REPORTED, report_page
+            from ..publishing.templating import Templates
+
+            if report.suffix.lower() not in (".html", ".htm"):
+                raise InputError(f"{report}: a report is a page, so its name must end in .html; print it from a browser for a PDF")
+            if len(outcome) > MOST_REPORTED:
+                raise InputError(f"{report}: a report takes at most {MOST_REPORTED} designs, and the list has {len(outcome):,}")
+            files[report] = report_page(Templates(templates), outcome, self.edition, batch.titles() if batch else [""]).encode()
+        for path, data in files.items():
+            write_file(path, data)
+
+
+def lookup(name: RuleName, table: str, typed: Mapping[str, object], tables: Path | None) -> LookupResult:
+    rule = load_rule(name)
+    rule.table(table)
+    rule, edition = open_edition(rule, tables)
+    return look_up(rule, edition, edition.table(table), typed)

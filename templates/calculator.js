@@ -1,0 +1,116 @@
+// Runs the steps of one check on what its form holds. The equations are in `code`, printed from the rule.
+function startCalculator(name, data, code) {
+  const form = document.getElementById(`check-${name}`);
+  const find = (kind, key) => form.querySelector(key ? `[data-${kind}="${CSS.escape(key)}"]` : `[data-${kind}]`);
+  const run = (step, values) => step(values, data.lists, FUNCTIONS);
+  const roundedUp = (utilisation) => (Math.ceil(utilisation * 1000 - 5e-6) / 1000).toFixed(3);
+  const COMPARE = { ">=": "ge", "<=": "le", ">": "gt", "<": "lt" };
+
+  // A value in SI, a problem in words, or neither where the default holds.
+  function read(input) {
+    const text = find("input", input.name).value.normalize("NFC").trim().replace("−", "-");
+    if (text === "") return input.optional ? {} : { problem: "enter a value" };
+    if (input.options.length) return { value: input.options.indexOf(text) };
+    if (/^[+-]?[1-9]\d{0,2},\d{3}$/.test(text)) return { problem: "write this without a comma: it has two readings" };
+    if (!/^[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?$/i.test(text)) return { problem: "must be a number" };
+    const unit = input.units[find("unit", input.name)?.selectedIndex] ?? { size: 1, offset: 0 };
+    const value = Number(text.replace(",", ".")) * unit.size + unit.offset;
+    const inside = input.bounds.every(([op, edge]) => FUNCTIONS[COMPARE[op]](value, edge) === 1);
+    const valid = Number.isFinite(value) && inside && (!input.integer || Number.isInteger(value));
+    return valid ? { value } : { problem: `must be ${input.limits || "a number"}` };
+  }
+
+  function judge(given) {
+    const values = [];
+    code.steps.forEach((step, place) => {
+      const value = given[place] ?? (step ? run(step, values) : NaN);
+      values.push(Number.isFinite(value) ? value : NaN);
+    });
+    const states = code.guards.map((guard) => run(guard, values));
+    const utilisation = values[data.utilisation];
+    if (states.includes(0)) {
+      const [verdict, message] = data.guards[states.indexOf(0)];
+      return { values, verdict, message };
+    }
+    if (states.includes(NaN) || Number.isNaN(utilisation)) return { values, verdict: "error", message: data.undefined };
+    const message = data.remarks.filter((_, place) => run(code.remarks[place], values) === 1).join("; ");
+    return { values, utilisation, message, verdict: utilisation <= data.limit ? "pass" : "fail" };
+  }
+
+  function showValues({ values, utilisation }) {
+    for (const output of data.outputs) {
+      const value = output.factor && utilisation === undefined ? NaN : (values[output.step] ?? NaN);
+      const number = Number(((value - output.offset) / output.size).toPrecision(5));
+      const text = number !== 0 && Math.abs(Math.log10(Math.abs(number)) - 1.5) > 5.5 ? number.toExponential() : number;
+      find("output", output.name).textContent = Number.isNaN(value) ? "–" : (output.options[value] ?? text);
+    }
+  }
+
+  function showMarks({ values }) {
+    let next = 0;
+    form.querySelectorAll("[data-diagram] > svg").forEach((svg, place) => {
+      const { frame, labels } = data.diagrams[place];
+      const add = (tag, attributes) => {
+        const element = svg.appendChild(document.createElementNS(svg.namespaceURI, tag));
+        for (const [key, value] of Object.entries({ ...attributes, class: "mark" })) element.setAttribute(key, value);
+        return element;
+      };
+      svg.querySelectorAll(".mark").forEach((mark) => mark.remove());
+      labels.forEach((label, order) => {
+        const shares = [frame.x, frame.y].map((scale) => {
+          const value = (run(code.marks[next++], values) - scale.offset) / scale.size;
+          const [at, low, high] = [value, ...scale.limits].map(scale.log ? Math.log : Number);
+          return (at - low) / (high - low);
+        });
+        if (shares.some(Number.isNaN)) return;
+        const [across, up] = shares.map((share) => Math.min(1, Math.max(0, share)));
+        const { width, height } = svg.viewBox.baseVal;
+        const [x, y] = [width * (frame.box[0] + across * frame.box[2]), height * (1 - frame.box[1] - up * frame.box[3])];
+        const off = across !== shares[0] || up !== shares[1];
+        add("circle", { cx: x, cy: y, r: 4, fill: order || off ? "white" : "#b3261e", stroke: "#b3261e", "stroke-width": 1.5 });
+        const side = across > 0.65 ? -1 : 1;
+        const look = { "font-size": 9, fill: "#b3261e", stroke: "white", "stroke-width": 3, "paint-order": "stroke" };
+        const text = add("text", { ...look, x: x + 7 * side, y: y + (order || up > 0.95 ? 11 : -4), "text-anchor": side < 0 ? "end" : "start" });
+        text.textContent = off ? `${label} (off the scale)` : label;
+      });
+    });
+  }
+
+  function showOptions(given) {
+    const results = given ? data.options.map((option) => [option, judge({ ...given, ...option.values })]) : [];
+    const passing = results.filter(([, result]) => result.verdict === "pass");
+    find("option-count").textContent = `${passing.length} of ${data.options.length} options pass`;
+    find("options").replaceChildren();
+    for (const [option, result] of passing) {
+      const row = find("options").insertRow();
+      for (const text of [...option.labels, roundedUp(result.utilisation), result.message]) row.insertCell().textContent = text;
+    }
+  }
+
+  function update() {
+    const given = {};
+    const problems = [];
+    for (const input of data.inputs) {
+      const { value, problem } = read(input);
+      given[input.step] = value;
+      find("problem", input.name).textContent = problem ?? "";
+      find("input", input.name).setAttribute("aria-invalid", Boolean(problem));
+      if (problem) problems.push(`${input.name}: ${problem}`);
+    }
+    const result = problems.length ? { values: [], verdict: "error", message: problems.join("; ") } : judge(given);
+    const judged = result.utilisation !== undefined;
+    find("verdict").textContent = result.verdict.toUpperCase().replaceAll("-", " ");
+    find("verdict").parentElement.className = `verdict ${result.verdict}`;
+    find("utilisation").textContent = judged ? roundedUp(result.utilisation) : "–";
+    find("utilisation").dataset.utilisation = result.utilisation ?? "";
+    find("bar").style.width = judged ? `${Math.min(100, Math.max(0, result.utilisation / 0.015))}%` : 0;
+    find("message").textContent = result.message;
+    showValues(result);
+    showMarks(result);
+    if (data.options.length) showOptions(problems.length ? null : given);
+  }
+
+  for (const event of ["input", "change"]) form.addEventListener(event, update);
+  form.addEventListener("submit", (event) => event.preventDefault());
+  update();
+}
