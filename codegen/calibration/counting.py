@@ -1,5 +1,7 @@
 """Kind `cycle-counting`: the equivalent stress range of simulated histories, over their rms."""
 
+from itertools import islice
+
 import numpy as np
 
 from ..arrays import Array, Index
@@ -9,7 +11,7 @@ from ..models.spectra import counted_damage, shaped_spectrum, simulate_histories
 from ..rulebook.schema.tables import CountingTable
 from .problem import Computed, Problem, all_ok, take
 
-MAX_POINTS = 30_000_000
+MAX_POINTS = 1_000_000
 
 
 def compute(problem: Problem) -> Computed:
@@ -24,11 +26,11 @@ def compute(problem: Problem) -> Computed:
         density, edges = shape_of(problem.rule, shapes.show(float(values["shape"])), problem.expand, values)
         spectrum = shaped_spectrum(density, edges)
         duration = cycles[row] / spectrum.crossing_rate
-        if not 0 < 10 * max(edges) * duration * entry.histories <= MAX_POINTS:
-            raise InputError(f"the histories of a cell must have between 1 and {MAX_POINTS:,} points")
+        if not 0 < 10 * max(edges) * duration <= MAX_POINTS:
+            raise InputError(f"a history must have between 1 and {MAX_POINTS:,} points")
         random = np.random.default_rng(problem.seed(0))
-        histories = simulate_histories(density, max(edges), duration, entry.histories, random) / spectrum.rms
-        damage = np.array([counted_damage(history, exponent[row]) for history in histories])
+        histories = islice(simulate_histories(density, max(edges), duration, random), entry.histories)
+        damage = np.array([counted_damage(history / spectrum.rms, exponent[row]) for history in histories])
         ranges = (damage / cycles[row]) ** (1 / exponent[row])
         mean, cov = ranges.mean(axis=0), ranges.std(axis=0, ddof=1) / ranges.mean(axis=0)
         return tuple(np.array([[spectrum.regularity], [mean[0]], [cov[0]], [mean[1]], [cov[1]]]))

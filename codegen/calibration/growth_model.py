@@ -17,7 +17,7 @@ from .problem import Problem
 Cell = Mapping[str, Any]
 T = TypeVar("T")
 _RANDOM = ("initiation", "initial_depth", "aspect_ratio")
-_KEPT_ARRAYS = 24  # Enough for the inspection options of one material.
+_KEPT_ARRAYS = 12  # Enough for the inspection options of one material.
 
 
 class GrowthModel:

@@ -28,6 +28,7 @@ def compute(problem: Problem) -> Computed:
     governing = np.arange(spec.cells) * demand.shape[1] + demand.argmax(axis=1)
     status, position, slope = status[governing], position[governing], slope[governing]
     result, safer = spec.results[problem.adjusted_name], np.sign(slope)
+    position = _above_the_chords(problem, np.where(status == OK, position, np.nan), safer)
 
     def publish(extra: Array) -> dict[str, Array]:
         value = problem.value_at(position + extra / slope)
@@ -36,3 +37,22 @@ def compute(problem: Problem) -> Computed:
         return {problem.adjusted_name: rounded(value, problem.rule.shown(result.quantity.unit), result.format, safer)}
 
     return replace(verified(problem, publish, status, repair=True), safer={problem.adjusted_name: safer})
+
+
+def _above_the_chords(problem: Problem, position: Array, safer: Array) -> Array:
+    """Move each node by the sag that its neighbours predict for an interpolation, so that few need repair."""
+    axes = problem.spec.axes
+    in_logs = any(axis.between == "log" for axis in axes)
+    shape, values = [axis.size for axis in axes], problem.value_at(position)
+    height = (safer * (np.log(values) if in_logs else values)).reshape(shape)
+    lift = np.zeros(shape)
+    for place, axis in enumerate(axes):
+        if axis.between in ("linear", "log") and axis.size > 2:
+            steps = np.diff(np.log(axis.values) if axis.between == "log" else axis.values)
+            slopes = np.diff(np.moveaxis(height, place, -1)) / steps
+            ends = [(0, 0)] * (len(axes) - 1) + [(1, 1)]
+            bend = np.pad(np.nan_to_num(-2 * np.diff(slopes) / (steps[:-1] + steps[1:])), ends, mode="edge")
+            sag = np.pad(np.maximum(bend[..., :-1] + bend[..., 1:], 0) * steps**2 / 16, ends)
+            lift += np.moveaxis(np.maximum(sag[..., :-1], sag[..., 1:]), -1, place)
+    raised = safer * (height + lift).ravel()
+    return problem.position_of(np.exp(raised) if in_logs else raised)

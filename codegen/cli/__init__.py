@@ -1,5 +1,6 @@
 """The `psfgen` command. Each command imports what it needs, so that none pays for another's start-up."""
 
+import gc
 import os
 import sys
 
@@ -13,6 +14,7 @@ def main() -> None:
     # The matrices here are tiny; BLAS threads would only fight with ours.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    gc.set_threshold(100_000)  # The default spends a tenth of the start-up looking for garbage among imports.
     prepare_streams()
     from .commands import app
 

@@ -55,4 +55,6 @@ class Printer:
         level = PRECEDENCE[op]
         left = self.at_least(args[0], level if level in (SUM, PRODUCT) else level + 1)
         right = self.at_least(args[1], POWER if args[1].precedence == SIGN and level < POWER else level + 1)
+        if op == "/" and args[1].precedence == QUANTITY:
+            right = self.brackets(args[1].text)
         return Printed(f"{left}{sign}{right}", level)

@@ -1,6 +1,6 @@
 """Stress spectra: their moments, and the histories that they stand for."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -64,20 +64,19 @@ def history_spectrum(stress: Array, step: float) -> Spectrum:
     return _from_areas(frequency, density * frequency[1])
 
 
-def simulate_histories(density: Density, top: float, duration: float, count: int, random: np.random.Generator) -> Array:
-    """Pieces of one long Gaussian history, with ten points to the shortest period."""
+def simulate_histories(density: Density, top: float, duration: float, random: np.random.Generator) -> Iterator[Array]:
+    """Without end: pieces of long Gaussian histories, with ten points to the shortest period."""
     from scipy import fft
 
     step = 1 / (10 * top)
     points = max(4, round(duration / step))
-    total = fft.next_fast_len(max(points * count, 2**16), real=True)
-    frequency = fft.rfftfreq(total, step)
-    inside = np.flatnonzero((frequency > 0) & (frequency <= top))
-    amplitude = np.zeros(len(frequency), complex)
-    noise = random.standard_normal((len(inside), 2)) @ [1, 1j]
-    amplitude[inside] = noise * np.sqrt(density(frequency[inside]) * frequency[1]) * total / 2
-    history = fft.irfft(amplitude, total)
-    return history[: total // count * count].reshape(count, -1)[:, :points]
+    total = fft.next_fast_len(max(4 * points, 2**17), real=True)
+    frequency = fft.rfftfreq(total, step)[1 : total // 10 + 1]
+    size = np.sqrt(density(frequency) * frequency[0]) * total / 2
+    while True:
+        history = fft.irfft(np.append(0, size * (random.standard_normal((len(size), 2)) @ [1, 1j])), total)
+        pieces = min(total // points, 25)
+        yield from history[: total // pieces * pieces].reshape(pieces, -1)[:, :points]
 
 
 def counted_damage(history: Array, exponent: float) -> tuple[float, float]:

@@ -51,7 +51,7 @@ def sample_beta(margin: Margin, points: DesignPoints, seed: tuple[int, ...], tol
     beta = points.distance[:, 0].copy()
     error, undefined = np.where(np.isfinite(beta), np.inf, 0.0), np.zeros(margin.cells)
     shares = special.log_ndtr(-points.centre_distance)
-    counts = (shares > shares[:, :1] - np.log(1e4)).sum(axis=1)
+    counts = (shares > shares[:, :1] - np.log(2e3)).sum(axis=1)
 
     def refine(estimator: Estimator, rows: Index, centres: int, sizes: list[int], goal: float) -> None:
         ratios, lost = np.ones((margin.cells, REPLICATES)), np.zeros(margin.cells)

@@ -1,6 +1,7 @@
 """One task a rule, on several cores."""
 
 import os
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import TypeVar
@@ -31,6 +32,8 @@ def each(function: Callable[[Task, Work], Result], tasks: Sequence[Task], work: 
     alone = replace(Work(), thorough=work.thorough)
     pool = Parallel(min(work.jobs, len(tasks)), return_as="generator_unordered", batch_size=1, pre_dispatch="n_jobs")
     work.progress(label, 0.0)
-    for done, result in enumerate(pool(delayed(function)(task, alone) for task in tasks), 1):
-        work.progress(label, done / len(tasks))
-        yield result
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "A worker stopped")  # joblib renews a worker whose memory has grown.
+        for done, result in enumerate(pool(delayed(function)(task, alone) for task in tasks), 1):
+            work.progress(label, done / len(tasks))
+            yield result
