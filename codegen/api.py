@@ -21,7 +21,7 @@ from .edition.table import Table
 from .fitting.options import Options
 from .inputs.files import Cell, Grid
 from .inputs.quantities import as_text
-from .inputs.sheet import sheet_under_header
+from .inputs.sheet import Sheet, sheet_under_header
 from .publishing.design_lists import result_columns
 from .publishing.terminal import rule_text
 from .results import BetaResult, CheckResult, Finding, FitResult, LookupResult
@@ -45,7 +45,11 @@ def _frame(table: Table) -> pd.DataFrame:
     columns: dict[str, Any] = {}
     for name, column in {**table.axis_columns(), **table.columns}.items():
         quantity = column.quantity
-        values = [quantity.show(v) for v in column.values] if quantity.options else [float(t or "nan") for t in column.texts()]
+        values = (
+            [quantity.show(v) for v in column.values]
+            if quantity.options
+            else [float(t or "nan") for t in column.texts()]
+        )
         columns[quantity.unit.heading(name)] = values
     return pd.DataFrame(columns | {"status": list(table.status), "note": list(table.remarks)})
 
@@ -138,16 +142,20 @@ def check_list(
 ) -> pd.DataFrame:
     """Check a file of designs, or a DataFrame headed like one. Values given beside it hold for every row."""
     checker, typed = checking.Checker.open(rule, check, _path(tables)), {**(values or {}), **named}
-    if isinstance(designs, pd.DataFrame):
-        rows = [list(map(str, designs.columns)), *([*map(_cell, row)] for row in designs.itertuples(index=False))]
-        source, batch = None, checker.many(sheet_under_header(Grid(rows, list(range(len(rows)))), 0, "the DataFrame"), typed)  # type: ignore[arg-type]
-    else:
-        source, batch = Path(designs), checker.many(Path(designs), typed)
+    source = None if isinstance(designs, pd.DataFrame) else Path(designs)
+    batch = checker.many(source or _sheet(designs), typed)
     _warn(checker.warnings)
     checker.write_results(batch.outcome, batch, _path(output), None, source=source)
     headings, columns = zip(*result_columns(batch.outcome, batch), strict=True)
     frame = pd.DataFrame(dict(enumerate(columns))).set_axis(headings, axis=1).astype({"utilisation": float})
-    return frame if source else frame.set_axis(designs.index[[n - 1 for n in batch.sheet.row_numbers]])  # type: ignore[union-attr]
+    if isinstance(designs, pd.DataFrame):
+        frame.index = designs.index[[number - 1 for number in batch.sheet.row_numbers]]
+    return frame
+
+
+def _sheet(frame: pd.DataFrame) -> Sheet:
+    rows = [[*map(_cell, row)] for row in (map(str, frame.columns), *frame.itertuples(index=False))]
+    return sheet_under_header(Grid(rows, list(range(len(rows)))), 0, "the DataFrame")
 
 
 def _cell(value: Any) -> Cell:

@@ -37,10 +37,20 @@ def over_chi2(degrees, probability):
 N = normal()
 ROTATED = "(x1 + x2)/sqrt(2)"
 PROBLEMS = {
-    "RP8": ("x1 + 2*x2 + 2*x3 + x4 - 5*x5 - 5*x6", [lognormal(120, 12)] * 4 + [lognormal(50, 10), lognormal(40, 8)], 7.897e-4),
+    "RP8": (
+        "x1 + 2*x2 + 2*x3 + x4 - 5*x5 - 5*x6",
+        [lognormal(120, 12)] * 4 + [lognormal(50, 10), lognormal(40, 8)],
+        7.897e-4,
+    ),
     "RP14": (
         "x1 - 32/(pi*x2^3) * sqrt(x3^2*x4^2/16 + x5^2)",
-        [uniform(70, 80), normal(39, 0.1), '{ dist = "gumbel", mean = 1500, std = 350 }', normal(400, 0.1), normal(250000, 35000)],
+        [
+            uniform(70, 80),
+            normal(39, 0.1),
+            '{ dist = "gumbel", mean = 1500, std = 350 }',
+            normal(400, 0.1),
+            normal(250000, 35000),
+        ],
         7.729e-4,
     ),
     "RP22": (f"2.5 - {ROTATED} + 0.1*(x1 - x2)^2", [N] * 2, 4.207e-3),
@@ -61,14 +71,23 @@ PROBLEMS = {
     "RP63": ("0.1*" + total("#^2", 2, 100) + " - x1 - 4.5", [N] * 100, over_chi2(99, lambda q: Phi(4.5 - 0.1 * q))),
     "RP75": ("3 - x1*x2", [N] * 2, 9.819e-3),
     "RP77": ("if(x3 <= 5, x1 - x2 - x3, x3 - x2)", [normal(10, 0.5), N, normal(4, 1)], None),
-    "RP89": ("min(8 - x1^2 - x2, 6 - x1/5 - x2)", [N] * 2, 5.43e-3),
+    # Listed as 5.43e-3, which is 0.8 % below this integral.
+    "RP89": (
+        "min(8 - x1^2 - x2, 6 - x1/5 - x2)",
+        [N] * 2,
+        integrate.quad(lambda x: stats.norm.pdf(x) * Phi(-min(8 - x * x, 6 - x / 5)), -9, 9)[0],
+    ),
     "RP107": ("5*sqrt(10) - " + total("#", 1, 10), [N] * 10, 2.867e-7),
     "RP110": (
         "min(if(x1 <= 3.5, 0.85 - 0.1*x1, 4 - x1), if(x2 <= 2, 2.3 - x2, 0.5 - 0.1*x2))",
         [N] * 2,
         Phi(-4) + Phi(-5),
     ),
-    "RP111": ("12.5 - abs(x1*x2)", [N] * 2, 4 * integrate.quad(lambda x: stats.norm.pdf(x) * Phi(-12.5 / x), 0.1, 12, epsabs=0)[0]),
+    "RP111": (
+        "12.5 - abs(x1*x2)",
+        [N] * 2,
+        4 * integrate.quad(lambda x: stats.norm.pdf(x) * Phi(-12.5 / x), 0.1, 12, epsabs=0)[0],
+    ),
     "four-branch": (f"min(3 + 0.1*(x1 - x2)^2 - abs({ROTATED}), 7/sqrt(2) - abs(x1 - x2))", [N] * 2, 2.2228e-3),
     "linear-100": ("52 - " + total("#", 1, 100), [N] * 100, Phi(-5.2)),
     "series-100": ("5.5 - max(" + ", ".join(f"x{i}" for i in range(1, 101)) + ")", [N] * 100, 100 * Phi(-5.5)),
@@ -85,4 +104,7 @@ def _rp77(x3):
     return stats.norm.pdf(x3, 4) * (Phi((x3 - 10) / np.sqrt(1.25)) if x3 <= 5 else Phi(-x3))
 
 
-PROBLEMS["RP77"] = (*PROBLEMS["RP77"][:2], sum(integrate.quad(_rp77, *ends, epsabs=0)[0] for ends in ((-3, 5), (5, 12))))
+PROBLEMS["RP77"] = (
+    *PROBLEMS["RP77"][:2],
+    sum(integrate.quad(_rp77, *ends, epsabs=0)[0] for ends in ((-3, 5), (5, 12))),
+)

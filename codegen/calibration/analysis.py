@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import reduce
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -10,7 +10,7 @@ from scipy import special
 from ..arrays import Array
 from ..checking.given import by_proper_name, missing_message, read_values
 from ..errors import ConvergenceError, InputError, RuleError, suggest
-from ..expressions.tree import Node, call, inline, names_in
+from ..expressions.tree import Node, call, fold, inline, names_in
 from ..reliability import auto, sorm
 from ..reliability.event import Estimate, Event, monte_carlo
 from ..reliability.form import DesignPoints, design_points
@@ -52,7 +52,10 @@ def analyse(rule: Rule, typed: Mapping[str, object], method: str, table: str | N
     margin = model.margin(values, 1)
     for label, marginal in zip(model.labels, margin.marginals.values(), strict=True):
         if not np.isfinite([marginal.location, marginal.scale, marginal.shape]).all():
-            raise InputError(f"{rule.source}: variables.{label}: these inputs give moments that a {marginal.dist} variable cannot have")
+            raise InputError(
+                f"{rule.source}: variables.{label}: these inputs give moments that a {marginal.dist} "
+                "variable cannot have"
+            )
     analysis = _Analysis(rule, model, margin, random)
     analysis.warnings += [f"{name} does not enter the limit state" for name in given if name not in needed]
     with np.errstate(all="ignore"):
@@ -62,9 +65,12 @@ def analyse(rule: Rule, typed: Mapping[str, object], method: str, table: str | N
             # Each mode in its own typical size, so that the units of one cannot hide another.
             u = np.random.default_rng(0).standard_normal((margin.size, 1, 500))
             sizes = [np.nanmedian(np.abs(g - np.nanmedian(g))) for g in (mode(u) for mode in modes.values())]
-            parts = [call("/", m, float(s) if 0 < s < np.inf else 1.0) for m, s in zip(rule.modes.values(), sizes, strict=True)]
+            parts = [
+                call("/", m, float(s) if 0 < s < np.inf else 1.0)
+                for m, s in zip(rule.modes.values(), sizes, strict=True)
+            ]
             join = "min" if rule.file.limit_state and rule.file.limit_state.series else "max"
-            analysis.margin = model_of(reduce(lambda a, b: call(join, a, b), parts), model).margin(values, 1)
+            analysis.margin = model_of(fold(join, parts), model).margin(values, 1)
         return analysis.run(method)
 
 
@@ -90,8 +96,14 @@ class _Analysis:
             return BetaResult(None, float(g < 0), method, statement=statement, trusted=True)
         size = self.margin.size
         needs_points = method not in ("mc", "subset")
-        points = design_points(self.margin, rays=min(400, 60 * size), starts=min(240, 2 * size + 30)) if needs_points else None
-        result = self._approximate(method, points) if points and method in ("form", "sorm") else self._sample(method, points)
+        points = (
+            design_points(self.margin, rays=min(400, 60 * size), starts=min(240, 2 * size + 30))
+            if needs_points
+            else None
+        )
+        result = (
+            self._approximate(method, points) if points and method in ("form", "sorm") else self._sample(method, points)
+        )
         modes = {name: beta if np.isfinite(beta) else None for name, beta in self.modes.items()}
         if points and np.isfinite(points.beta[0]):
             listed = [self._describe(points, k) for k in self._minima(points)[0][:_MOST_LISTED]]
@@ -111,7 +123,8 @@ class _Analysis:
         physical, alpha = self.margin.physical(u), self.margin.alpha(u)[:, 0, 0]
         if self.margin.cholesky is None and points.distance[0, k] > 0:  # Right on a corner too.
             alpha = u[:, 0, 0] / points.distance[0, k] * points.sign[0] + 0.0
-        values, units, alphas = {}, {}, {}
+        values, units = {}, {}
+        alphas: dict[str, float] = {}
         for draw, label, cosine in zip(self.model.draws, self.model.labels, alpha, strict=True):
             # Of a load and its companion, only one is in use at a design point.
             if label not in alphas or abs(cosine) > abs(alphas[label]):
@@ -143,15 +156,24 @@ class _Analysis:
             if len(minima) > 1:
                 self.warnings.append(f"{len(minima)} design points matter, and FORM counts only the nearest")
             return BetaResult(beta, float(special.ndtr(-beta)), method, undefined_points=probe.undefined)
-        tails = np.array([sorm.second_order(points.distance[0, k], bend) for k, bend in zip(minima, bends, strict=True)])
+        tails = np.array(
+            [sorm.second_order(points.distance[0, k], bend) for k, bend in zip(minima, bends, strict=True)]
+        )
         tail = sorm.union(points.u[:, 0, minima], tails)
         if not 0 < tail < 1:
-            raise ConvergenceError(f"{self.rule.source}: SORM does not hold here: the limit state has a kink or bends too sharply. Use the method auto.")
-        return BetaResult(float(-sign * special.ndtri(tail)), tail if sign > 0 else 1 - tail, method, undefined_points=probe.undefined)
+            raise ConvergenceError(
+                f"{self.rule.source}: SORM does not hold here: "
+                "the limit state has a kink or bends too sharply. Use the method auto."
+            )
+        return BetaResult(
+            float(-sign * special.ndtri(tail)), tail if sign > 0 else 1 - tail, method, undefined_points=probe.undefined
+        )
 
     def _report_undefined(self, event: Event, treatment: str) -> None:
         if event.undefined:
-            self.warnings.append(f"g is undefined at {event.undefined:,} of {event.evaluations:,} sampled points; {treatment}")
+            self.warnings.append(
+                f"g is undefined at {event.undefined:,} of {event.evaluations:,} sampled points; {treatment}"
+            )
 
     def _sample(self, method: str, points: DesignPoints | None) -> BetaResult:
         event, random = Event(self.margin), self.random
@@ -161,7 +183,9 @@ class _Analysis:
         else:
             estimate = self._single(method, event, points)
             wide = estimate.probability and estimate.spread > auto.TRUSTED
-            verdict = auto.Verdict(estimate, doubt=f"its 95 % interval is as wide as {estimate.spread:.0%}" if wide else "")
+            verdict = auto.Verdict(
+                estimate, doubt=f"its 95 % interval is as wide as {estimate.spread:.0%}" if wide else ""
+            )
         if event.undefined == event.evaluations:
             raise InputError(f"{self.rule.source}: the limit state is undefined at every point for these inputs")
         self._report_undefined(event, "they count as failures")
@@ -171,13 +195,17 @@ class _Analysis:
             return probability if side > 0 else 1 - probability
 
         low, high = sorted(map(failure, (estimate.low, estimate.high)))
-        counts = {"evaluations": event.evaluations, "undefined_points": event.undefined}
+        counts: dict[str, Any] = {"evaluations": event.evaluations, "undefined_points": event.undefined}
         if not estimate.probability:
-            result = replace(self._nothing_found(method, side), **counts)  # type: ignore[arg-type]
+            result = replace(self._nothing_found(method, side), **counts)
             if method == "auto":
                 return result
-            statement = f"No {'failure' if side > 0 else 'safe point'} was sampled, which is no estimate. Use the method auto."
-            return replace(result, pf=None, statement=statement, confidence_interval=(low, high) if high > low else None)
+            statement = (
+                f"No {'failure' if side > 0 else 'safe point'} was sampled, which is no estimate. Use the method auto."
+            )
+            return replace(
+                result, pf=None, statement=statement, confidence_interval=(low, high) if high > low else None
+            )
         pf, beta = failure(estimate.probability), float(-side * special.ndtri(estimate.probability))
         if verdict.doubt:
             self.warnings.append(f"this estimate may not be within 5 % of Pf: {verdict.doubt}")
@@ -185,7 +213,7 @@ class _Analysis:
             self._compare_form(points, side, estimate)
         others = {other.method: failure(other.probability) for other in verdict.others}
         trusted = not verdict.doubt if method == "auto" else None
-        return BetaResult(beta, pf, estimate.method, (low, high), trusted, cross_checks=others, **counts)  # type: ignore[arg-type]
+        return BetaResult(beta, pf, estimate.method, (low, high), trusted, cross_checks=others, **counts)
 
     def _single(self, method: str, event: Event, points: DesignPoints | None) -> Estimate:
         most = 60_000_000 // max(event.size, 3)

@@ -59,16 +59,24 @@ def _assemble(problem: Problem, computed: Computed) -> Table:
 
     values, safer = dict(problem.grid), {}
     for name, result in spec.results.items():
-        column = computed.columns[name] if result.formula is None else problem.evaluate(result.formula, values, spec.cells)
+        column = (
+            computed.columns[name] if result.formula is None else problem.evaluate(result.formula, values, spec.cells)
+        )
         direction = {"nearest": 0, "up": 1, "down": -1}[result.round]
         safer[name] = int(np.sign(np.nansum(np.sign(computed.safer.get(name, direction)))))
         values[name] = rounded(column, shown(result.quantity).unit, result.format, direction)
         if not result.evidence:
             status = np.where((status == OK) & ~np.isfinite(column), UNDEFINED, status)
-    marks = [np.where(problem.evaluate(condition, values, spec.cells) == 1, note, "") for note, condition in spec.marks.items()]
+    marks = [
+        np.where(problem.evaluate(condition, values, spec.cells) == 1, note, "")
+        for note, condition in spec.marks.items()
+    ]
     remarks = ["; ".join(filter(None, notes)) for notes in zip(*marks, strict=True)] if marks else [""] * spec.cells
     ordered = sorted(spec.results.items(), key=lambda item: item[1].evidence)
-    columns = {n: Column(shown(r.quantity), np.where(status == OK, values[n], np.nan), r.format, r.evidence, safer[n]) for n, r in ordered}
+    columns = {
+        n: Column(shown(r.quantity), np.where(status == OK, values[n], np.nan), r.format, r.evidence, safer[n])
+        for n, r in ordered
+    }
     axes = tuple(replace(axis, quantity=shown(axis.quantity)) for axis in spec.axes)
     notes = (*spec.entry.notes, *computed.notes)
     title = spec.entry.title or spec.name

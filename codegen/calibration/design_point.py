@@ -8,7 +8,7 @@ from ..arrays import Array, Index
 from ..edition.table import NOT_CONVERGED, OK
 from ..expressions.tree import Name
 from ..reliability.inverse import solve_for_beta
-from ..rulebook.rule import LEADING_LOAD, random_name
+from ..rulebook.rule import LEADING_LOAD, draw_name, random_name
 from .measure import VERIFICATION, measure, status_of, undefined_note
 from .model import Model
 from .problem import Computed, Problem, Values, take
@@ -23,6 +23,8 @@ def design_point_ratios(problem: Problem, factors: Iterable[str], values: Values
         entry = rule.factors[name]
         subject = entry.multiplies or entry.divides or entry.combines or ""
         random = random_name(subject) if random_name(subject) in rule.definitions else subject
+        if LEADING_LOAD not in problem.spec.free and subject in rule.file.variables:
+            random = draw_name(subject)  # Where every load leads in turn, a load's factor follows its maximum.
         model = Model(rule, problem.margin_of(Name(random)), problem.expand, like=problem.model)
         point = np.vstack([u, np.zeros((len(model.draws) - len(u), count))])
         found = model.margin(values, count)(point[..., None])[:, 0]
@@ -59,7 +61,9 @@ def compute(problem: Problem) -> Computed:
         return Computed(columns, status, (note,), safer)
     rows = np.flatnonzero(status == OK)
     designs = problem.placed(take(grid, rows), position[rows])
-    columns["beta_achieved"][rows], undefined = measure(problem, designs, len(rows), problem.seed(VERIFICATION), "achieved β")
+    columns["beta_achieved"][rows], undefined = measure(
+        problem, designs, len(rows), problem.seed(VERIFICATION), "achieved β"
+    )
     return Computed(columns, status, undefined_note(undefined), safer)
 
 

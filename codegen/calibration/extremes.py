@@ -24,7 +24,9 @@ def _whole(problem: Problem, field: str, least: int, most: int) -> Array:
 
 def least_of_normals(problem: Problem) -> Computed:
     count = _whole(problem, "count", 1, 1_000_000)
-    mean, variance = problem.work.map("integrating", lambda rows: extremes.least_of_normals(count[rows]), len(count), 1000)
+    mean, variance = problem.work.map(
+        "integrating", lambda rows: extremes.least_of_normals(count[rows]), len(count), 1000
+    )
     return Computed({"mean": mean, "variance": variance}, all_ok(len(count)))
 
 
@@ -39,7 +41,9 @@ def gumbel_bound(problem: Problem) -> Computed:
     def group(places: Index) -> tuple[Array]:
         size = groups[places[0]]
         solving, measuring = (
-            extremes.GumbelPrediction.given(np.random.default_rng(problem.seed(purpose)).gumbel(size=(_SAMPLES, int(size))))
+            extremes.GumbelPrediction.given(
+                np.random.default_rng(problem.seed(purpose)).gumbel(size=(_SAMPLES, int(size)))
+            )
             for purpose in (CALIBRATION, VERIFICATION)
         )
         for row in np.flatnonzero(sizes == size):
@@ -49,4 +53,8 @@ def gumbel_bound(problem: Problem) -> Computed:
         return (np.empty(0),)
 
     problem.work.map("integrating", group, len(groups), 1)
-    return Computed({"k": k, "beta_achieved": beta}, np.where(beta >= target - _SHORTFALL, OK, NOT_VERIFIED).astype(object), safer={"k": 1})
+    return Computed(
+        {"k": k, "beta_achieved": beta},
+        np.where(beta >= target - _SHORTFALL, OK, NOT_VERIFIED).astype(object),
+        safer={"k": 1},
+    )

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, Index
 from ..edition.table import ALWAYS_MET, NO_SOLUTION, OK
 from ..inputs.units import NO_UNIT
 from ..reliability.sqp import least_distance
@@ -45,7 +45,7 @@ class Fit:
         self.reserve = self.problem.reserve(self.entry.check, self.names)
         self.logs = np.clip(self.anchor, self.low, self.high)
 
-    def linearised(self, cells: Array) -> tuple[Array, Array]:
+    def linearised(self, cells: Index) -> tuple[Array, Array]:
         """The limit's position at each point, and dβ/d(log factor) there."""
         problem, points = self.problem, self.ideal.shape[1]
         rows = (cells[:, None] * points + np.arange(points)).ravel()
@@ -59,7 +59,7 @@ class Fit:
         shifts = -np.stack(changes, axis=-1) / along[:, None]
         return position.reshape(-1, points), shifts.reshape(len(cells), points, -1) * self.slope[cells, :, None]
 
-    def solve(self, cells: Array, extra: Array) -> None:
+    def solve(self, cells: Index, extra: Array) -> None:
         """Gauss-Newton, with a small quadratic programme a cell at each step. A cell with no solution gets NaN."""
         for _ in range(80):
             if not cells.size:
@@ -88,7 +88,7 @@ class Fit:
         step[free] = np.nan if shortest is None else unbounded + whiten @ shortest
         return step
 
-    def correct(self, cells: Array, target: Array) -> None:
+    def correct(self, cells: Index, target: Array) -> None:
         """Far from the target β is not linear in the design, so measure it where the factors put the limit."""
         position, points = self.linearised(cells)[0], self.ideal.shape[1]
         rows = (cells[:, None] * points + np.arange(points)).ravel()
@@ -109,15 +109,26 @@ def compute(problem: Problem) -> Computed:
     target = problem.term("target", points.values, count) + AIM * safe
     ideal = calibrate(problem, points.values, target)
     # A point that meets its target whatever the design asks nothing of the factors.
-    ranked = [sorted(cell, key=lambda s: (s in (OK, ALWAYS_MET), s != OK)) for cell in ideal.status.reshape(spec.cells, -1)]
+    ranked = [
+        sorted(cell, key=lambda s: (s in (OK, ALWAYS_MET), s != OK)) for cell in ideal.status.reshape(spec.cells, -1)
+    ]
     status = np.array([cell[0] for cell in ranked], object)
     names = [name for name in spec.results if name in problem.rule.factors]
     shape = (spec.cells, count // spec.cells)
     start = _start(problem, names, problem.placed(points.values, ideal.position), ideal.u, shape)
-    fit = Fit(problem, entry, names, points.values, weights.reshape(shape), ideal.position.reshape(shape), ideal.slope.reshape(shape), *start)
+    fit = Fit(
+        problem,
+        entry,
+        names,
+        points.values,
+        weights.reshape(shape),
+        ideal.position.reshape(shape),
+        ideal.slope.reshape(shape),
+        *start,
+    )
     done = np.zeros(spec.cells)
 
-    def refit(cells: Array) -> None:
+    def refit(cells: Index) -> None:
         fit.solve(cells, done)
         status[(status == OK) & np.isnan(fit.logs).any(axis=1)] = NO_SOLUTION
 
@@ -139,7 +150,9 @@ def compute(problem: Problem) -> Computed:
     return replace(verified(problem, publish, status, repair=safe), safer=safer)
 
 
-def _start(problem: Problem, names: list[str], values: Values, u: Array, shape: tuple[int, int]) -> tuple[Array, Array, Array]:
+def _start(
+    problem: Problem, names: list[str], values: Values, u: Array, shape: tuple[int, int]
+) -> tuple[Array, Array, Array]:
     """The logarithms of the mean design-point factors, and of their bounds. A constant keeps a factor of 1."""
     entries = [problem.rule.factors[name] for name in names]
     applied = [name for name, entry in zip(names, entries, strict=True) if entry.multiplies or entry.divides]
@@ -148,7 +161,9 @@ def _start(problem: Problem, names: list[str], values: Values, u: Array, shape: 
     for place, (name, entry) in enumerate(zip(names, entries, strict=True)):
         least, most = np.log(entry.fixed or entry.min or 1e-3), np.log(entry.fixed or entry.max or 1e3)
         logs = np.ma.masked_invalid(np.log(ratios.get(name, np.full(shape, np.nan)).reshape(shape)))
-        anchor[:, place] = logs.mean(axis=1).filled((least + most) / 2 if entry.min and entry.max else 0.0)
+        # At ψ = 1 all combinations tie, and no slope shows the way down; so ψ starts from its usual value.
+        usual = np.log(0.7) if entry.combines else (least + most) / 2 if entry.min and entry.max else 0.0
+        anchor[:, place] = logs.mean(axis=1).filled(usual)
         subject = entry.multiplies or entry.divides
         constant = (np.abs(logs).max(axis=1) < 1e-12).filled(False) & (subject in problem.rule.file.variables)
         low[:, place], high[:, place] = (np.where(constant, np.clip(0, least, most), end) for end in (least, most))

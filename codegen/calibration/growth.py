@@ -36,7 +36,9 @@ def _failures(model: GrowthModel, values: Values, stage: str) -> Iterator[Failur
 
 
 def _probabilities(model: GrowthModel, values: Values, cycles: Array, stage: str) -> Array:
-    return np.array([failure.probability(n) for failure, n in zip(_failures(model, values, stage), cycles, strict=True)])
+    return np.array(
+        [failure.probability(n) for failure, n in zip(_failures(model, values, stage), cycles, strict=True)]
+    )
 
 
 def probability(problem: Problem) -> Computed:
@@ -73,7 +75,9 @@ def limit(problem: Problem) -> Computed:
     if "most" in spec.terms:
         cycles, coarse = np.minimum([cycles, coarse], problem.term("most"))
     error = np.abs(coarse / cycles - 1)
-    status = np.select([cycles == 0, np.isinf(cycles), ~(error <= _MOST_STEP_ERROR)], [UNATTAINABLE, ALWAYS_MET, NOT_CONVERGED], OK)
+    status = np.select(
+        [cycles == 0, np.isinf(cycles), ~(error <= _MOST_STEP_ERROR)], [UNATTAINABLE, ALWAYS_MET, NOT_CONVERGED], OK
+    )
     status = status.astype(object)
     allowed = rounded(np.where(status == OK, cycles, 1.0), NO_UNIT, spec.results["allowed_cycles"].format, -1)
     columns = {"allowed_cycles": allowed, "step_error": error}
@@ -125,7 +129,7 @@ def crossing(problem: Problem) -> Computed:
         def gap(log_cycles: Array, first: Failure = first, second: Failure = second) -> Array:
             return _log_pf(first, log_cycles) - _log_pf(second, log_cycles)
 
-        grid = np.linspace(*ends[row], 200)
+        grid = np.linspace(ends[row, 0], ends[row, 1], 200)
         gaps = gap(grid)
         changes = np.flatnonzero(gaps[:-1] * gaps[1:] < 0)
         if changes.size:

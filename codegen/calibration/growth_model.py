@@ -31,7 +31,9 @@ class GrowthModel:
             if field in problem.rule.model and field != "design_initiation"
         }
         self.programs = {field: Program(node) for field, node in self.nodes.items()}
-        self.models = {f: Model(problem.rule, problem.spec.terms[f], lambda n: problem.expand(n, also)) for f in _RANDOM}
+        self.models = {
+            f: Model(problem.rule, problem.spec.terms[f], lambda n: problem.expand(n, also)) for f in _RANDOM
+        }
         self.needs = {field: names_in(node) for field, node in self.nodes.items()}
         self.needs |= {field: names_in(model.prepare.nodes[-1]) for field, model in self.models.items()}
         self.rates = [field for field in self.nodes if field.startswith("rate ")]

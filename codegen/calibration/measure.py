@@ -73,7 +73,9 @@ def calibrate(problem: Problem, values: Values, target: Array) -> Calibrated:
     return Calibrated(position, slope, status_of(position, beyond), u)
 
 
-def _correct(family: Family, position: Array, slope: Array, beyond: Array, target: Array, seed: tuple[int, ...]) -> None:
+def _correct(
+    family: Family, position: Array, slope: Array, beyond: Array, target: Array, seed: tuple[int, ...]
+) -> None:
     rows = np.flatnonzero(~np.isnan(position))
     last_position, last_beta = position.copy(), np.full(len(position), np.nan)
     for attempt in range(12):

@@ -49,7 +49,9 @@ class Model:
         self.rule = rule
         node = expand(node)
         drawn = set(names_in(node))
-        self.draws = list(dict.fromkeys([*(like.draws if like else ()), *(d for d in rule.variables if d in drawn)]))
+        self.draws: list[str] = list(
+            dict.fromkeys([*(like.draws if like else ()), *(d for d in rule.variables if d in drawn)])
+        )
         self.pairs = [(a, b, rho) for a, b, rho in rule.correlations if a in self.draws and b in self.draws]
         self.function, self.constants = hoisted(node, self.draws)
         variables = [rule.variables[draw] for draw in self.draws]
@@ -66,7 +68,9 @@ class Model:
     def margin(self, values: Mapping[str, Any], cells: int) -> Margin:
         """`values` are single numbers, or arrays over the cells."""
         results = iter([np.reshape(value, (-1, 1)) if np.ndim(value) else value for value in self.prepare(values)])
-        marginals = {d: Marginal.from_moments(self.rule.variables[d].dist, next(results), next(results)) for d in self.draws}
+        marginals = {
+            d: Marginal.from_moments(self.rule.variables[d].dist, next(results), next(results)) for d in self.draws
+        }
         pairs = [(self.draws.index(a), self.draws.index(b), next(results)) for a, b, _ in self.pairs]
         try:
             cholesky = correlation_factor(list(marginals.values()), self.labels, pairs, cells) if pairs else None

@@ -2,17 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array, Index
+from ..checking.lookups import shifted
 from ..checking.plan import Definitions, Tables
 from ..edition.table import OK, grid_places
 from ..errors import RuleError
 from ..expressions.program import Program
-from ..expressions.tree import Node, Number, call, inline, names_in, substitute
+from ..expressions.tree import Node, Number, call, fold, inline, names_in, substitute
 from ..reliability.inverse import Family
 from ..reliability.roots import find_roots
 from ..rulebook.models import MODEL_ARGUMENTS
@@ -47,7 +48,7 @@ def worst_lead(rule: Rule, node: Node) -> Node:
     if not any(map(rule.is_lead, names_in(node))):
         return node
     places = range(len(rule.quantities[LEADING_LOAD].options))
-    return reduce(lambda a, b: call("min", a, b), [substitute(node, {LEADING_LOAD: Number(float(p))}) for p in places])
+    return fold("min", [substitute(node, {LEADING_LOAD: Number(float(p))}) for p in places])
 
 
 @dataclass(frozen=True)
@@ -126,9 +127,9 @@ class Problem:
         return find_roots(at, count)[0]
 
     def reserve(self, check: str, also: Sequence[str] = ()) -> Program:
-        """Capacity less demand of a check, which is zero at its limit."""
+        """Capacity less demand of a check, which changes sign at its limit. A tie counts as a pass."""
         sides = self.rule.checks[check]
-        return Program(self.margin_of(call("-", sides.capacity, sides.demand), also))
+        return Program(self.margin_of(call("-", shifted(sides.capacity, 1), sides.demand), also))
 
     def error(self, cause: str) -> RuleError:
         return RuleError(f"{self.rule.source}: tables.{self.spec.name}: {cause}")

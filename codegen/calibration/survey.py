@@ -51,10 +51,12 @@ def reliability(problem: Problem) -> Computed:
         beta, undefined = sampled(margin, points, problem.seed(VERIFICATION))
         alpha = margin.alpha(points.u[..., :1])[..., 0]
         # A load and its companion are one variable, of which one is in use at a time.
-        by_name = [sum(a for a, label in zip(alpha, model.labels, strict=True) if f"alpha_{label}" == n) for n in names[3:]]
-        return undefined, points.beta, beta, special.ndtr(-beta), *by_name  # type: ignore[return-value]
+        by_name = [alpha[[f"alpha_{label}" == name for label in model.labels]].sum(axis=0) for name in names[3:]]
+        return undefined, points.beta, beta, special.ndtr(-beta), *by_name
 
-    undefined, *columns = problem.work.map("sampling", chunk, len(live), CHUNK) if live.size else [np.empty(0)] * (len(names) + 1)
+    undefined, *columns = (
+        problem.work.map("sampling", chunk, len(live), CHUNK) if live.size else [np.empty(0)] * (len(names) + 1)
+    )
     for name, column in zip(names, columns, strict=True):
         result.columns[name] = np.full(spec.cells, np.nan)
         result.columns[name][live] = column

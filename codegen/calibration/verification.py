@@ -42,7 +42,7 @@ def spread(problem: Problem, across: int, halves: bool) -> tuple[Trials, Array]:
     spec = problem.spec
     steps = {a.name: np.linspace(_INSIDE, 1 - _INSIDE, across) for a in spec.axes if a.between == "bands"}
     steps |= {a.name: np.array([0, 0.5]) for a in spec.axes if halves and a.between in ("linear", "log")}
-    options = [*steps.values(), *(range(axis.size) for axis, _ in spec.situations)]
+    options = [*steps.values(), *(np.arange(axis.size) for axis, _ in spec.situations)]
     combinations = np.array(list(product(*options))).reshape(-1, len(options)) if options else np.empty((1, 0))
     cell = np.repeat(np.arange(spec.cells), len(combinations))
     columns = list(np.tile(combinations, (spec.cells, 1)).T)
@@ -61,28 +61,41 @@ def within_cells(problem: Problem, cell: Index, fractions: Values) -> dict[str, 
         if axis.name in fractions:
             ends, place, fraction = np.array(axis.values), places[cell], fractions[axis.name]
             own, other = ends[place], ends[np.clip(place + (-1 if axis.between == "up" else 1), 0, len(ends) - 1)]
-            values[axis.name] = own * (other / own) ** fraction if axis.between == "log" else own + (other - own) * fraction
+            values[axis.name] = (
+                own * (other / own) ** fraction if axis.between == "log" else own + (other - own) * fraction
+            )
     return values
 
 
 def make_trials(problem: Problem, seed: tuple[int, ...]) -> Trials:
-    """The regular spread, and random designs between the tabulated values, half of them at the far end."""
+    """The regular spread; the far end of each safe neighbour, one axis at a time; and random designs between."""
     spec, random = problem.spec, np.random.default_rng(seed)
-    regular = spread(problem, band_points(problem) + 2, halves=True)[0]
-    ranged = [axis for axis in spec.axes if axis.between != "exact"]
-    each = (8 + 16 * len(spec.situations) if isinstance(spec.entry, FactorsTable) else 1) if ranged or spec.situations else 0
-    cell = np.repeat(np.arange(spec.cells), each)
-    reach = {axis.name: 2 if axis.between in ("up", "down") else 1 for axis in ranged}
-    fractions = {name: np.clip(most * random.random(len(cell)), 1e-5, 1 - 1e-5) for name, most in reach.items()}
-    scattered = within_cells(problem, cell, fractions)
-    for axis, _ in spec.situations:
-        choose = random.choice(axis.values, len(cell))
-        scattered[axis.name] = choose if axis.quantity.options else random.uniform(axis.values[0], axis.values[-1], len(cell))
-    values = {name: np.concatenate([regular.values[name], scattered[name]]) for name in regular.values}
-    cell = np.concatenate([regular.cell, cell])
+    parts = [spread(problem, band_points(problem) + 2, halves=True)[0]]
+    inner = [axis.name for axis in spec.axes if axis.between in ("bands", "linear", "log")]
+    sided = [
+        (a, places) for a, places in zip(spec.axes, grid_places(spec.axes), strict=True) if a.between in ("up", "down")
+    ]
+
+    def scatter(cell: Index, fractions: dict[str, Array]) -> None:
+        fractions |= {name: random.random(len(cell)) for name in inner}
+        values = within_cells(problem, cell, {name: share.clip(1e-5, 1 - 1e-5) for name, share in fractions.items()})
+        for axis, _ in spec.situations:
+            listed, ends = random.choice(axis.values, len(cell)), (axis.values[0], axis.values[-1])
+            values[axis.name] = listed if axis.quantity.options else random.uniform(*ends, len(cell))
+        parts.append(Trials(values, cell, np.zeros(len(cell), bool)))
+
+    for axis, places in sided:
+        cell = np.flatnonzero(places != (0 if axis.between == "up" else axis.size - 1))
+        scatter(cell, {axis.name: np.ones(len(cell))})
+    if isinstance(spec.entry, FactorsTable) and (inner or sided or spec.situations):
+        cell = np.arange(spec.cells).repeat(6 + 16 * len(spec.situations))
+        # Half of these keep their tabulated values, where the factors have least to spare.
+        scatter(cell, {axis.name: random.uniform(-1, 1, len(cell)) for axis, _ in sided})
+    values = {name: np.concatenate([part.values[name] for part in parts]) for name in parts[0].values}
+    cell = np.concatenate([part.cell for part in parts])
     for span in spec.independent:
         values[span.quantity.name] = random.uniform(span.low, span.high, len(cell))
-    return Trials(values, cell, np.arange(len(cell)) < len(regular.cell))
+    return Trials(values, cell, np.concatenate([part.tabulated for part in parts]))
 
 
 def limit_designs(problem: Problem, table: Table, values: Values, count: int) -> tuple[Array, Index]:
@@ -110,7 +123,9 @@ def audit(problem: Problem, table: Table, seed: tuple[int, ...]) -> Array:
     return _by_cell(np.minimum, np.nan_to_num(excess, nan=-np.inf), trials.cell[live], len(table), np.inf)
 
 
-def _excess(problem: Problem, trials: Trials, position: Array, chosen: Index, seed: tuple[int, ...]) -> tuple[Array, Array]:
+def _excess(
+    problem: Problem, trials: Trials, position: Array, chosen: Index, seed: tuple[int, ...]
+) -> tuple[Array, Array]:
     excess, undefined = np.full(len(chosen), np.nan), np.zeros(len(chosen))
     found = ~np.isnan(position[chosen])
     if found.any():
@@ -135,7 +150,10 @@ def verified(problem: Problem, publish: Callable[[Array], dict[str, Array]], sta
     excess, undefined = np.full(count, np.nan), np.zeros(count)
     for attempt in range(8):
         columns = publish(extra)
-        published = {name: Column(spec.results[name].quantity, np.where(status == OK, v, np.nan), "") for name, v in columns.items()}
+        published = {
+            name: Column(spec.results[name].quantity, np.where(status == OK, v, np.nan), "")
+            for name, v in columns.items()
+        }
         table = Table(spec.name, "", "", spec.axes, published, status, [""] * spec.cells)
         if attempt == 0:
             _confirm_independence(problem, table, trials)
@@ -156,7 +174,9 @@ def verified(problem: Problem, publish: Callable[[Array], dict[str, Array]], sta
     most = _by_cell(np.fmax, excess[shown], trials.cell[shown], spec.cells, -np.inf)
     status = np.where((status == OK) & ~(np.isfinite(least) & ((least >= 0) | (not repair))), NOT_VERIFIED, status)
     target = problem.term("target", take(trials.values, np.unique(trials.cell, return_index=True)[1]))
-    return Computed(columns | {"beta_min": target + least, "beta_max": target + most}, status, undefined_note(undefined))
+    return Computed(
+        columns | {"beta_min": target + least, "beta_max": target + most}, status, undefined_note(undefined)
+    )
 
 
 def _confirm_independence(problem: Problem, table: Table, trials: Trials) -> None:

@@ -16,7 +16,7 @@ class Work:
 
     jobs: int = 1
     thorough: bool = False
-    progress: Progress = lambda label, fraction: None  # noqa: E731
+    progress: Progress = lambda label, fraction: None
     label: str = ""
 
     def on(self, label: str) -> "Work":

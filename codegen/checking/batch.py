@@ -30,7 +30,9 @@ class Batch:
         """Each design by its row, and by the first column that is no input."""
         inputs = self.outcome.plan.rule.inputs
         tags = next((c.cells for c in self.sheet.columns if all(key(c.name) != key(name) for name in inputs)), None)
-        return [f"row {number} {tags[row] if tags else ''}".strip() for row, number in enumerate(self.sheet.row_numbers)]
+        return [
+            f"row {number} {tags[row] if tags else ''}".strip() for row, number in enumerate(self.sheet.row_numbers)
+        ]
 
 
 def check_sheet(plan: Plan, sheet: Sheet, fixed: Mapping[str, float]) -> Batch:
@@ -54,7 +56,9 @@ def check_sheet(plan: Plan, sheet: Sheet, fixed: Mapping[str, float]) -> Batch:
     outcome = run(plan, given, len(sheet.row_numbers), {row: "; ".join(found) for row, found in faults.items()})
     for name, rows in defaulted.items():
         for row in (row for row in rows if outcome.verdicts[row] != ERROR):
-            outcome.messages[row] = "; ".join(filter(None, [outcome.messages[row], f"{name} is blank: its default is used"]))
+            outcome.messages[row] = "; ".join(
+                filter(None, [outcome.messages[row], f"{name} is blank: its default is used"])
+            )
     return Batch(sheet, columns, fixed, outcome)
 
 
@@ -65,18 +69,26 @@ def _match_columns(plan: Plan, sheet: Sheet, fixed: Mapping[str, float]) -> dict
         column = sheet.find(name)
         if name in fixed:
             if column:
-                sheet.warnings.append(f"{sheet.source}: the column {quoted(column.heading)} is not used: {name} is given for every row")
+                sheet.warnings.append(
+                    f"{sheet.source}: the column {quoted(column.heading)} is not used: {name} is given for every row"
+                )
         elif column:
             columns[name] = column
         elif near := sheet.near_miss(name, known) or _by_symbol(sheet, spec):
-            raise InputError(f"{sheet.source}: the column {quoted(near.heading)} looks like the input '{name}'; rename it to that, or to something unlike it")
+            raise InputError(
+                f"{sheet.source}: the column {quoted(near.heading)} looks like the input '{name}'; "
+                "rename it to that, or to something unlike it"
+            )
         elif spec.default is None:
             missing[name] = spec
     if missing:
         raise InputError(f"{sheet.source}: {missing_message(missing)}; add a column, or give NAME=VALUE for every row")
     for column in sheet.columns:
         if column.name in plan.rule.file.parameters:
-            sheet.warnings.append(f"{sheet.source}: the column {quoted(column.heading)} is not used: it is a parameter, which the edition fixes")
+            sheet.warnings.append(
+                f"{sheet.source}: the column {quoted(column.heading)} is not used: it is a parameter, "
+                "which the edition fixes"
+            )
     return columns
 
 

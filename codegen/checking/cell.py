@@ -20,7 +20,9 @@ def look_up(rule: Rule, edition: Edition, table: Table, typed: Mapping[str, obje
     for axis in table.axes:
         unit, own = axis.quantity.unit, rule.inputs.get(axis.name)
         # A bare angle is in the table's unit; any other quantity needs its own.
-        axes[axis.name] = Input(axis.quantity, implied=unit if unit.dimension.is_pure or (own and own.implied) else None)
+        axes[axis.name] = Input(
+            axis.quantity, implied=unit if unit.dimension.is_pure or (own and own.implied) else None
+        )
     given = read_values(by_proper_name(typed, axes, f"the table '{table.name}'"), axes)
     given = {axis.name: axis.values[0] for axis in table.axes if len(axis.values) == 1} | given
     if missing := {name: spec for name, spec in axes.items() if name not in given}:
@@ -45,4 +47,6 @@ def look_up(rule: Rule, edition: Edition, table: Table, typed: Mapping[str, obje
                 values[name] = float(f"{column.quantity.unit.from_si(number):.12g}")
     units = {name: table.columns[name].quantity.unit.text for name in values if table.columns[name].quantity.unit.text}
     notes += filter(None, [*table.notes, rule.file.notice])
-    return LookupResult(status, values, units, tuple(map(table.cell_name, cells)), tuple(notes), rule.name, table.name, edition.label)
+    return LookupResult(
+        status, values, units, tuple(map(table.cell_name, cells)), tuple(notes), rule.name, table.name, edition.label
+    )

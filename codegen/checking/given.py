@@ -36,6 +36,10 @@ def read_values(typed: Mapping[str, object], inputs: Mapping[str, Input]) -> dic
 def missing_message(missing: Mapping[str, Input]) -> str:
     def hint(spec: Input) -> str:
         quantity = spec.quantity
-        return f" ({' or '.join(quantity.options)})" if quantity.options else f" [{quantity.unit.text}]" * bool(quantity.unit.text)
+        return (
+            f" ({' or '.join(quantity.options)})"
+            if quantity.options
+            else f" [{quantity.unit.text}]" * bool(quantity.unit.text)
+        )
 
     return "no value for " + ", ".join(name + hint(spec) for name, spec in missing.items())

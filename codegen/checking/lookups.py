@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import reduce
 from itertools import product
 
 from ..edition.table import OK, Table, axis_label, strides
-from ..expressions.tree import Call, Name, Node, Number, Series, call
+from ..expressions.tree import Call, Name, Node, Number, Series, call, fold
 from ..rulebook.rule import TOLERANCE, Axis
 
 
@@ -38,14 +37,16 @@ class Reading:
         if len(picks) == 1:
             return picks[0][0]
         if any(axis.between == "log" for axis in self.table.axes):
-            return reduce(lambda a, b: call("*", a, b), (call("^", pick, weight) for pick, weight in picks))
-        return reduce(lambda a, b: call("+", a, b), (call("*", pick, weight) for pick, weight in picks))
+            return fold("*", (call("^", pick, weight) for pick, weight in picks))
+        return fold("+", (call("*", pick, weight) for pick, weight in picks))
 
 
 def shifted(node: Node, direction: int) -> Node:
     """A hair above or below a value, so that rounding in a change of units decides nothing."""
     if isinstance(node, Number):
-        return node if node.label and node.label != "pi" else Number(node.value + direction * TOLERANCE * abs(node.value))
+        return (
+            node if node.label and node.label != "pi" else Number(node.value + direction * TOLERANCE * abs(node.value))
+        )
     return call("+" if direction > 0 else "-", node, call("*", TOLERANCE, call("abs", node)))
 
 
@@ -54,11 +55,14 @@ def read_table(table: Table, keys: Mapping[str, Node], label: str) -> Reading:
     reading = Reading(table, keys)
     choices = [_locate(reading, axis, keys[axis.name], f"{label}: {axis.name}") for axis in table.axes]
     for number, corner in enumerate(product(*choices), 1):
-        terms = [call("*", call("-", place, 1), stride) for (place, _), stride in zip(corner, strides(table.axes), strict=True)]
+        terms = [
+            call("*", call("-", place, 1), stride)
+            for (place, _), stride in zip(corner, strides(table.axes), strict=True)
+        ]
         weights = [weight for _, weight in corner if weight is not None]
         row = f"{label}: row {number}"
-        reading.definitions[row] = reduce(lambda a, b: call("+", a, b), terms, Number(1.0))  # type: ignore[arg-type, return-value]
-        reading.corners.append((row, reduce(lambda a, b: call("*", a, b), weights) if weights else Number(1.0)))
+        reading.definitions[row] = fold("+", [Number(1.0), *terms])
+        reading.corners.append((row, fold("*", weights) if weights else Number(1.0)))
     for status in dict.fromkeys(table.status):
         if status != OK:
             message = f"the table '{table.name}' holds no number for this design: {status}"
@@ -72,7 +76,7 @@ def _any_corner(reading: Reading, column: str, text: str) -> Node:
     texts = reading.table.status if column == "status" else reading.table.remarks
     series = Series(reading.table.name, f"{column}: {text}", tuple(float(own == text) for own in texts))
     flags = [Call("pick", (Name(row),), series) for row, _ in reading.corners]
-    return call(">", reduce(lambda a, b: call("+", a, b), flags), 0)
+    return call(">", fold("+", flags), 0)
 
 
 def _locate(reading: Reading, axis: Axis, key: Node, label: str) -> list[tuple[str, Node | None]]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
 
 from ..edition.table import Table
 from ..errors import RuleError
@@ -15,6 +14,7 @@ from ..expressions.tree import (
     Node,
     Number,
     call,
+    fold,
     names_in,
     reach,
     rewrite,
@@ -45,7 +45,9 @@ class Plan:
 
     @property
     def inputs(self) -> dict[str, Input]:
-        return {name: spec for name, spec in self.rule.inputs.items() if name in self.steps and not self.rule.is_lead(name)}
+        return {
+            name: spec for name, spec in self.rule.inputs.items() if name in self.steps and not self.rule.is_lead(name)
+        }
 
     @property
     def factors(self) -> list[str]:
@@ -67,7 +69,9 @@ class Plan:
 class Definitions:
     """A rule's definitions, completed by what its tables give. Each table is opened when first needed."""
 
-    def __init__(self, rule: Rule, tables: Tables, factor_table: str | None, given: Mapping[str, Node] | None = None) -> None:
+    def __init__(
+        self, rule: Rule, tables: Tables, factor_table: str | None, given: Mapping[str, Node] | None = None
+    ) -> None:
         self.rule, self.tables, self.factor_table = rule, tables, factor_table
         self.nodes = {**rule.with_defaults(), **(given or {})}
         self.readings: dict[str, Reading] = {}
@@ -79,7 +83,11 @@ class Definitions:
                 order = reach(roots, self.nodes, free)
             except ExpressionError as error:
                 raise RuleError(f"{self.rule.source}: a lookup {error}") from None
-            wanted = [n for n in order if n not in self.nodes and n not in free and (n in self.rule.factors or n in self.rule.lookups)]
+            wanted = [
+                n
+                for n in order
+                if n not in self.nodes and n not in free and (n in self.rule.factors or n in self.rule.lookups)
+            ]
             if not wanted:
                 return order
             for name in wanted:
@@ -88,7 +96,9 @@ class Definitions:
     def _from_table(self, name: str) -> Node:
         if lookup := self.rule.lookups.get(name):
             shared = all(isinstance(key, Name) and key.name == axis for axis, key in lookup.at.items())
-            return self._reading(lookup.table, lookup.at, lookup.table if shared else f"{lookup.table} for {name}").value(lookup.column)
+            return self._reading(
+                lookup.table, lookup.at, lookup.table if shared else f"{lookup.table} for {name}"
+            ).value(lookup.column)
         if self.factor_table and name in self.rule.tables[self.factor_table].results:
             keys = {axis.name: Name(axis.name) for axis in self.rule.tables[self.factor_table].axes}
             return self._reading(self.factor_table, keys, self.factor_table).value(name)
@@ -138,7 +148,9 @@ def make_plan(rule: Rule, check: Check, tables: Tables, extra: Sequence[Node] = 
     steps = {name: nodes.get(name) for name in order}
     for name, node in steps.items():
         if node is not None and any(isinstance(part, Call) and callable(part.data) for part in walk(node)):
-            raise RuleError(f"{rule.source}: variables.{name}: a check needs this nominal value as an input of the same name")
+            raise RuleError(
+                f"{rule.source}: variables.{name}: a check needs this nominal value as an input of the same name"
+            )
     return Plan(rule, check, steps, guards, remarks, readings)
 
 
@@ -156,7 +168,7 @@ def _table_limits(rule: Rule, spec: TableSpec, used: Sequence[str]) -> list[Guar
         inside: Node = call("and", call(">=", axis.name, values[0]), call("<=", axis.name, values[-1]))
         span = f"from {quantity.show(values[0])} to {quantity.show(values[-1])}"
         if quantity.options:
-            inside = reduce(lambda a, b: call("or", a, b), (call("==", axis.name, value) for value in values))
+            inside = fold("or", (call("==", axis.name, value) for value in values))
             span = "of " + ", ".join(map(quantity.show, values))
         guards.append(Guard(tolerant(inside), f"the table '{spec.name}' holds only for {axis.name} {span}"))
     return guards
@@ -185,9 +197,15 @@ def _add_utilisation(rule: Rule, check: Check, nodes: dict[str, Node]) -> list[G
         _let_the_worst_load_lead(rule, check, nodes, varying())
     order = varying()
     if check.entry.scale is None:
-        nodes[UTILISATION] = call("if", call(">", check.capacity, 0), call("/", check.demand, check.capacity), call("sqrt", -1))
+        nodes[UTILISATION] = call(
+            "if", call(">", check.capacity, 0), call("/", check.demand, check.capacity), call("sqrt", -1)
+        )
         hopeless = call("and", call("<=", check.capacity, 0), call(">", check.demand, check.capacity))
-        return [] if isinstance(check.capacity, Number) else [Guard(call("not", hopeless), "the capacity is zero or negative", "fail")]
+        return (
+            []
+            if isinstance(check.capacity, Number)
+            else [Guard(call("not", hopeless), "the capacity is zero or negative", "fail")]
+        )
     multiple = "[search 0]"
     nodes[multiple] = call("if", check.require, _FIRST_STEP, -_FIRST_STEP)
     for halving in range(1, _HALVINGS):
@@ -207,6 +225,6 @@ def _let_the_worst_load_lead(rule: Rule, check: Check, nodes: dict[str, Node], o
         name = f"[reserve if {option} leads]"
         nodes[name] = _variant(nodes, order, reserve, {LEADING_LOAD: Number(float(place))}, name)
         if place:
-            least = reduce(lambda a, b: call("min", a, b), [Name(f"[reserve if {o} leads]") for o in options[:place]])  # type: ignore[arg-type, return-value]
+            least = fold("min", [Name(f"[reserve if {o} leads]") for o in options[:place]])
             worst = call("if", call("<", name, least), Number(float(place), label=option), worst)
     nodes[LEADING_LOAD] = worst

@@ -30,7 +30,7 @@ def records(outcome: Outcome, edition: str) -> Iterator[dict[str, Any]]:
     columns = {name: shown_values(outcome, name) for name in (*factors, *others)}
     units = {name: rule.shown(rule.quantities[name].unit).text for name in columns if rule.quantities[name].unit.text}
     common = {"units": units, "rule": rule.name, "check": plan.check.name, "edition": edition}
-    common |= {"notice": rule.file.notice, "not_covered": tuple(plan.not_covered)}  # type: ignore[dict-item]
+    common |= {"notice": rule.file.notice, "not_covered": tuple(plan.not_covered)}
     for row, (verdict, utilisation) in enumerate(zip(outcome.verdicts, outcome.utilisation.tolist(), strict=True)):
         record = {
             "verdict": verdict,
@@ -42,7 +42,8 @@ def records(outcome: Outcome, edition: str) -> Iterator[dict[str, Any]]:
         }
         if plan.check.entry.alternatives and verdict != ERROR and len(outcome) <= MOST_WITH_ALTERNATIVES:
             record["alternatives"] = tuple(
-                {name: _shown(outcome, name, value) for name, value in option.items()} | {"utilisation": used, "message": message}
+                {name: _shown(outcome, name, value) for name, value in option.items()}
+                | {"utilisation": used, "message": message}
                 for option, used, message in passing_options(plan, outcome.design(row))
             )
         yield record

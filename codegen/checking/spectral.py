@@ -24,7 +24,9 @@ def shape_terms(rule: Rule, shape: str) -> list[Node]:
     return [node for field, node in rule.model.items() if field.startswith(f"shape {shape} ")]
 
 
-def shape_of(rule: Rule, shape: str, expand: Callable[[Node], Node], values: Mapping[str, Any]) -> tuple[Density, list[float]]:
+def shape_of(
+    rule: Rule, shape: str, expand: Callable[[Node], Node], values: Mapping[str, Any]
+) -> tuple[Density, list[float]]:
     density, *edges = (Program(expand(node)) for node in shape_terms(rule, shape))
     ends = [float(edge(values)) for edge in edges]
 
@@ -68,10 +70,16 @@ def _two_columns(path: Path, wanted: Mapping[str, str]) -> tuple[Sheet, list[Col
         alike = [c for c in sheet.columns if (unit := sheet.unit_if_any(c)) and unit.converts_to(parse_unit(text))]
         column = sheet.find(name) or (alike[0] if len(alike) == 1 else None)
         if column is None:
-            raise InputError(f"{sheet.source}: needs one column headed like '{name} [{text}]'; it has {len(alike)} in such a unit")
+            raise InputError(
+                f"{sheet.source}: needs one column headed like '{name} [{text}]'; it has {len(alike)} in such a unit"
+            )
         columns.append(column)
     sheet.settle_decimal_mark(columns)
-    return sheet, columns, [sheet.all_numbers(c, parse_unit(text)) for c, text in zip(columns, wanted.values(), strict=True)]
+    return (
+        sheet,
+        columns,
+        [sheet.all_numbers(c, parse_unit(text)) for c, text in zip(columns, wanted.values(), strict=True)],
+    )
 
 
 def _refuse_rows(sheet: Sheet, column: Column, bad: Any, cause: str, offset: int = 0) -> None:
@@ -97,10 +105,16 @@ def _from_history(path: Path) -> Spectrum:
         raise InputError(f"{sheet.source}: a history needs at least {_FEWEST_POINTS} points, and a stress that varies")
     step = (time[-1] - time[0]) / (len(time) - 1)
     # Times printed with few digits jitter, but a gap or a step back is a fault.
-    _refuse_rows(sheet, columns[0], ~(np.abs(np.diff(time) - step) < 0.4 * step), "the time does not rise in equal steps", 1)
-    _refuse_rows(sheet, columns[0], np.abs(time - time[0] - step * np.arange(len(time))) > step, "the time step changes")
+    _refuse_rows(
+        sheet, columns[0], ~(np.abs(np.diff(time) - step) < 0.4 * step), "the time does not rise in equal steps", 1
+    )
+    _refuse_rows(
+        sheet, columns[0], np.abs(time - time[0] - step * np.arange(len(time))) > step, "the time step changes"
+    )
     spectrum = history_spectrum(stress, step)
     cycles = spectrum.crossing_rate * (time[-1] - time[0])
     if cycles < _FEWEST_CYCLES:
-        raise InputError(f"{sheet.source}: the history holds about {cycles:.0f} cycles; a spectrum needs {_FEWEST_CYCLES} or more")
+        raise InputError(
+            f"{sheet.source}: the history holds about {cycles:.0f} cycles; a spectrum needs {_FEWEST_CYCLES} or more"
+        )
     return spectrum

@@ -47,8 +47,16 @@ class CheckCommand:
         if self.json:
             say_json_list(records(outcome, checker.edition))
         else:
-            say(list_text(batch, checker.edition, not self.output) if batch else calculation_text(outcome, checker.edition))
-        refused = [(v, m) for v, m in zip(outcome.verdicts, outcome.messages, strict=True) if v == ERROR or (v == OUT_OF_SCOPE and not batch)]
+            say(
+                list_text(batch, checker.edition, not self.output)
+                if batch
+                else calculation_text(outcome, checker.edition)
+            )
+        refused = [
+            (v, m)
+            for v, m in zip(outcome.verdicts, outcome.messages, strict=True)
+            if v == ERROR or (v == OUT_OF_SCOPE and not batch)
+        ]
         for verdict, message in refused[:_MOST_ECHOED]:
             say(f"{verdict}: {message}", error=True)
         return 2 if {ERROR, OUT_OF_SCOPE} & set(outcome.verdicts) else int(FAIL in outcome.verdicts)

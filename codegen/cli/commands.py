@@ -27,7 +27,9 @@ def _version(asked: bool) -> None:
 
 
 @app.callback()
-def psfgen(version: Annotated[bool, Option("--version", callback=_version, is_eager=True, help="Print the version.")] = False) -> None:
+def psfgen(
+    version: Annotated[bool, Option("--version", callback=_version, is_eager=True, help="Print the version.")] = False,
+) -> None:
     """Turn a design-code rule into verified safety-factor tables, and check designs against them.
 
     The tables are computed from open research. They are not those of ASME, API or R6.
@@ -54,15 +56,26 @@ def show(rule: Rule) -> None:
 
 @app.command()
 def build(
-    rules: Annotated[list[str] | None, Argument(metavar="[RULE]...", help="All bundled rules, if none is named.")] = None,
+    rules: Annotated[
+        list[str] | None, Argument(metavar="[RULE]...", help="All bundled rules, if none is named.")
+    ] = None,
     out: Annotated[Path, Option(metavar="DIR", help="Where to publish.")] = Path("tables"),
-    table: Annotated[list[str] | None, Option(metavar="NAME", help="Build only this table, and those it needs.")] = None,
-    settings: Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Replace a parameter, or an axis by a,b,c or start:stop:count.")] = None,
-    formats: Annotated[str, Option("--format", metavar="LIST", help="The CSV files and the manifest are always written.")] = "csv,xlsx,html",
+    table: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Build only this table, and those it needs.")
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        Option("--set", metavar="NAME=VALUE", help="Replace a parameter, or an axis by a,b,c or start:stop:count."),
+    ] = None,
+    formats: Annotated[
+        str, Option("--format", metavar="LIST", help="The CSV files and the manifest are always written.")
+    ] = "csv,xlsx,html",
     units: Annotated[str, Option(metavar="si|us", help="The units to publish in.")] = "si",
     jobs: Jobs = None,
     templates: Templates = None,
-    verify: Annotated[bool, Option("--verify", help="Sample the achieved beta of very large study tables too.")] = False,
+    verify: Annotated[
+        bool, Option("--verify", help="Sample the achieved beta of very large study tables too.")
+    ] = False,
 ) -> None:
     """Calibrate, verify and publish the tables of some rules."""
     from ..calibration.work import Work
@@ -86,7 +99,13 @@ def build(
 
 
 @app.command()
-def lookup(rule: Rule, table: Annotated[str, Argument(metavar="TABLE")], values: Values = None, tables: Tables = None, json: Json = False) -> None:
+def lookup(
+    rule: Rule,
+    table: Annotated[str, Argument(metavar="TABLE")],
+    values: Values = None,
+    tables: Tables = None,
+    json: Json = False,
+) -> None:
     """Look up one place in a published table. Exits with 2 where it holds no number."""
     from ..publishing.terminal import lookup_text
     from ..workflows import checking
@@ -102,11 +121,19 @@ def lookup(rule: Rule, table: Annotated[str, Argument(metavar="TABLE")], values:
 def check(
     rule: Rule,
     values: Values = None,
-    source: Annotated[Path | None, Option("--input", metavar="FILE", help="A list of designs: CSV, TSV or xlsx.")] = None,
-    name: Annotated[str | None, Option("--check", metavar="NAME", help="Which of the rule's checks; its first by default.")] = None,
+    source: Annotated[
+        Path | None, Option("--input", metavar="FILE", help="A list of designs: CSV, TSV or xlsx.")
+    ] = None,
+    name: Annotated[
+        str | None, Option("--check", metavar="NAME", help="Which of the rule's checks; its first by default.")
+    ] = None,
     output: Annotated[Path | None, Option(metavar="FILE", help="Write the results as .csv or .xlsx.")] = None,
-    report: Annotated[Path | None, Option(metavar="FILE", help="Write a calculation to print and sign, as .html.")] = None,
-    blank: Annotated[Path | None, Option(metavar="FILE", help="Write an empty list to fill in, as .csv or .xlsx.")] = None,
+    report: Annotated[
+        Path | None, Option(metavar="FILE", help="Write a calculation to print and sign, as .html.")
+    ] = None,
+    blank: Annotated[
+        Path | None, Option(metavar="FILE", help="Write an empty list to fill in, as .csv or .xlsx.")
+    ] = None,
     tables: Tables = None,
     templates: Templates = None,
     json: Json = False,
@@ -137,7 +164,12 @@ def beta(
 
 
 @app.command("verify")
-def verify_tables(folder: Annotated[Path, Argument(metavar="[DIR]")] = Path("tables"), jobs: Jobs = None, seed: Seed = None, json: Json = False) -> None:
+def verify_tables(
+    folder: Annotated[Path, Argument(metavar="[DIR]")] = Path("tables"),
+    jobs: Jobs = None,
+    seed: Seed = None,
+    json: Json = False,
+) -> None:
     """Recompute an edition and measure its beta with a new seed. Exits with 1 if it is stale, edited or short."""
     from ..calibration.work import Work
     from ..workflows.parallel import core_count
@@ -148,8 +180,19 @@ def verify_tables(folder: Annotated[Path, Argument(metavar="[DIR]")] = Path("tab
     if json:
         say_json([asdict(finding) for finding in findings])
     for finding in () if json else findings:
-        margins = [f"{table}: the least beta is its target {margin:+.3f}" for table, margin in finding.least_margins.items()]
-        say("\n  ".join([f"{finding.rule}: {'FAILED' if finding.problems else 'ok'}", *finding.problems, *margins, *finding.notes]))
+        margins = [
+            f"{table}: the least beta is its target {margin:+.3f}" for table, margin in finding.least_margins.items()
+        ]
+        say(
+            "\n  ".join(
+                [
+                    f"{finding.rule}: {'FAILED' if finding.problems else 'ok'}",
+                    *finding.problems,
+                    *margins,
+                    *finding.notes,
+                ]
+            )
+        )
     raise Exit(int(any(finding.problems for finding in findings)))
 
 
@@ -174,13 +217,22 @@ def fit(
     kind: Annotated[str, Argument(metavar="KIND", help="pits, pit-growth, life, sn or scatter.")],
     file: Annotated[Path, Argument(metavar="FILE", help="CSV, TSV or xlsx.")],
     column: Annotated[str | None, Option(metavar="NAME", help="The column to fit, where that is not plain.")] = None,
-    model: Annotated[str | None, Option(metavar="NAME", help="pits: likelihood or paper. life: weibull, weibull3, lognormal or two-segments.")] = None,
+    model: Annotated[
+        str | None,
+        Option(metavar="NAME", help="pits: likelihood or paper. life: weibull, weibull3, lognormal or two-segments."),
+    ] = None,
     confidence: Annotated[float, Option(help="Of the intervals.")] = 0.95,
-    area_ratio: Annotated[float | None, Option(metavar="T", help="pits: the whole surface over one sampled area.")] = None,
+    area_ratio: Annotated[
+        float | None, Option(metavar="T", help="pits: the whole surface over one sampled area.")
+    ] = None,
     wall: Annotated[str | None, Option(metavar="LENGTH", help="pits, pit-growth: the wall to perforate.")] = None,
-    compare: Annotated[Path | None, Option(metavar="FILE", help="life: test whether these lives have the same shape.")] = None,
+    compare: Annotated[
+        Path | None, Option(metavar="FILE", help="life: test whether these lives have the same shape.")
+    ] = None,
     exponent: Annotated[float | None, Option(metavar="M", help="sn: hold the slope fixed.")] = None,
-    plot: Annotated[Path | None, Option(metavar="FILE", help="Draw the probability plot, as .png, .svg or .pdf.")] = None,
+    plot: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw the probability plot, as .png, .svg or .pdf.")
+    ] = None,
     json: Json = False,
 ) -> None:
     """Fit measured data, and print the lines to paste into a rule."""

@@ -12,7 +12,19 @@ from typing import Any
 
 from ..errors import InputError
 
-_SPELLINGS = {"√": "*sqrt ", "·": "*", "°": "deg", "²": "^2", "³": "^3", "−": "-", "≥": ">=", "≤": "<=", "≈": "~", "±": "+/-", "′": "'"}
+_SPELLINGS = {
+    "√": "*sqrt ",
+    "·": "*",
+    "°": "deg",
+    "²": "^2",
+    "³": "^3",
+    "−": "-",
+    "≥": ">=",
+    "≤": "<=",
+    "≈": "~",
+    "±": "+/-",
+    "′": "'",
+}
 
 
 def _spell(error: UnicodeError) -> tuple[str, int]:
@@ -66,7 +78,9 @@ def assignments(texts: Iterable[str] | None) -> dict[str, str]:
     for text in texts or ():
         name, equals, value = text.replace("＝", "=").partition("=")
         if not equals or not name.strip():
-            raise InputError(f"'{text}' is not NAME=VALUE; put a value with a space in quotes, as in stress=\"150 MPa\"")
+            raise InputError(
+                f"'{text}' is not NAME=VALUE; put a value with a space in quotes, as in stress=\"150 MPa\""
+            )
         if name.strip() in values:
             raise InputError(f"{name.strip()} is given twice")
         values[name.strip()] = value.strip()

@@ -43,11 +43,18 @@ class Edition:
                 raise EditionError(f"{path}: format {manifest['format']} needs a newer psfgen")
             if not all(isinstance(manifest[key], kind) for key, kind in _KEYS.items()):
                 raise ValueError("a key has the wrong type")
-            if not all(re.fullmatch(r"[\w-]+", name) and isinstance(e, dict) for name, e in manifest["tables"].items()):
-                raise ValueError("a table's entry is not valid")
-        except (ValueError, KeyError, TypeError, RecursionError) as error:
+            if not all(re.fullmatch(r"[\w-]+", name) for name in manifest["tables"]):
+                raise ValueError("a table's name is not valid")
+            settings = [manifest["settings"], *(entry["settings"] for entry in manifest["tables"].values())]
+            if not all(isinstance(text, str) for given in settings for text in given.values()):
+                raise ValueError("a setting is no text")
+        except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
             raise EditionError(f"{path}: not a valid manifest ({error})") from None
         return cls(folder, manifest)
+
+    @staticmethod
+    def exists(folder: Path) -> bool:
+        return (folder / MANIFEST).is_file() or (backup_of(folder) / MANIFEST).is_file()
 
     @property
     def name(self) -> str:
@@ -108,7 +115,9 @@ def editions_in(folder: Path) -> dict[str, Edition]:
     if (folder / MANIFEST).is_file():
         found = [folder]
     else:
-        found = sorted(path.parent for path in folder.glob(f"*/{MANIFEST}") if not path.parent.name.startswith("."))
+        # A folder that a killed build was just replacing counts under its own name.
+        names = {re.sub(r"^\.(.+)\.old$", r"\1", path.parent.name) for path in folder.glob(f"*/{MANIFEST}")}
+        found = [folder / name for name in sorted(names) if not name.startswith(".")]
     return {edition.name: edition for edition in map(Edition.open, found)}
 
 
@@ -118,12 +127,14 @@ def open_edition(rule: Rule, tables: Path | None) -> tuple[Rule, Edition]:
     root = tables or (resources.folder("tables") if bundled else Path("tables"))
     folder = root if (root / MANIFEST).is_file() else root / rule.name
     rebuild = f"run `psfgen build {rule.name if bundled else rule.path}" + (f" --out {root}`" if tables else "`")
-    if not (folder / MANIFEST).is_file() and not (backup_of(folder) / MANIFEST).is_file():
+    if not Edition.exists(folder):
         raise EditionError(f"{folder}: no tables of {rule.name} here; {rebuild}, or name their folder with --tables")
     edition = Edition.open(folder)
     if edition.manifest["rule_sha256"] != rule.fingerprint:
         raise EditionError(f"{folder}: these tables were built from another version of {rule.source}; {rebuild}")
-    return edition.load(rule.path) if edition.manifest["settings"] or edition.manifest["units"] == "us" else rule, edition
+    return edition.load(rule.path) if edition.manifest["settings"] or edition.manifest[
+        "units"
+    ] == "us" else rule, edition
 
 
 def edition_files(rule: Rule, tables: Mapping[str, Table], folder: Path) -> dict[str, bytes]:

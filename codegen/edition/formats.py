@@ -46,7 +46,11 @@ def edited_places(table: Table, text: str) -> Iterator[str]:
 
 def _quantity_entry(quantity: Quantity) -> dict[str, Any]:
     entry = {"name": quantity.name, "unit": quantity.unit.text, "symbol": quantity.symbol}
-    return entry | {"description": quantity.description} | ({"options": list(quantity.options)} if quantity.options else {})
+    return (
+        entry
+        | {"description": quantity.description}
+        | ({"options": list(quantity.options)} if quantity.options else {})
+    )
 
 
 def _quantity(entry: Mapping[str, Any]) -> Quantity:
@@ -72,7 +76,8 @@ def manifest_entry(table: Table, text: str) -> dict[str, Any]:
             for axis in table.axes
         ],
         "columns": [
-            _quantity_entry(column.quantity) | {"format": column.format, "evidence": column.evidence, "safer": column.safer}
+            _quantity_entry(column.quantity)
+            | {"format": column.format, "evidence": column.evidence, "safer": column.safer}
             for column in table.columns.values()
         ],
     }
@@ -81,7 +86,9 @@ def manifest_entry(table: Table, text: str) -> dict[str, Any]:
 def from_csv(name: str, entry: Mapping[str, Any], text: str) -> Table:
     """Raises ValueError, KeyError or TypeError where the two do not fit each other."""
     axes = tuple(
-        Axis(quantity := _quantity(axis), tuple(quantity.unit.to_si(value) for value in axis["values"]), axis["between"])
+        Axis(
+            quantity := _quantity(axis), tuple(quantity.unit.to_si(value) for value in axis["values"]), axis["between"]
+        )
         for axis in entry["axes"]
     )
     header, *rows = csv.reader(io.StringIO(text.lstrip("\ufeff"), newline=""))

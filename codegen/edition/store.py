@@ -49,7 +49,9 @@ def replace_folder(folder: Path, files: Mapping[str, bytes], outdated: Collectio
             shutil.rmtree(leftover, ignore_errors=True)
         if folder.exists():
             skipped = [*files, *outdated]
-            shutil.copytree(folder, draft, symlinks=True, ignore=lambda here, _: skipped if Path(here) == folder else [])
+            shutil.copytree(
+                folder, draft, symlinks=True, ignore=lambda here, _: skipped if Path(here) == folder else []
+            )
         draft.mkdir(parents=True, exist_ok=True)
         for name, data in files.items():
             _write(draft / name, data)

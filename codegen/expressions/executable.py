@@ -46,7 +46,9 @@ class Excel(_Executable):
         op = node.op
         if op not in ("+", "-", "*", "/", "^", "neg"):
             # An undefined value is a word in its cell. MIN skips words, and < ranks them above all numbers.
-            args = [Printed(f"({a.text}+0)") if isinstance(n, Name) else a for n, a in zip(node.args, args, strict=True)]
+            args = [
+                Printed(f"({a.text}+0)") if isinstance(n, Name) else a for n, a in zip(node.args, args, strict=True)
+            ]
         if op in ("and", "or", "not"):
             return Printed(f"{op.upper()}({','.join(argument.text for argument in args)})", COMPARISON)
         if op == "holds":

@@ -3,13 +3,12 @@
 import math
 import re
 from collections.abc import Collection
-from functools import reduce
 
 from ..errors import InputError, suggest
 from ..inputs.text import plain, quoted
 from ..inputs.units import NO_UNIT, Unit, is_unit_name, parse_unit
 from .functions import CONTEXTS, FUNCTIONS
-from .tree import COMPARISONS, Call, ExpressionError, Name, Node, Number, Text
+from .tree import COMPARISONS, Call, ExpressionError, Name, Node, Number, Text, fold
 
 MAX_LENGTH = 20_000
 MAX_DEPTH = 60
@@ -21,9 +20,7 @@ _TOKEN = re.compile(
     r" ?(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)|(?P<name>[^\W\d]\w*)"
     r"|(?P<text>'[^']*'|\"[^\"]*\")|(?P<mark>\*\*|[<>=!]=|[-+*/^(),<>≤≥≠×·])|(?P<end>$))"
 )
-_UNIT_PART = re.compile(
-    r"(?P<join> ?√|[*/·]| ?)(?P<word>°?[^\W\d]\w*|[°%])(?:(?:\^|\*\*)-?[0-9]+(?:\.[0-9]+)?)?"
-)
+_UNIT_PART = re.compile(r"(?P<join> ?√|[*/·]| ?)(?P<word>°?[^\W\d]\w*|[°%])(?:(?:\^|\*\*)-?[0-9]+(?:\.[0-9]+)?)?")
 
 
 def parse(text: str, names: Collection[str] = ()) -> Node:
@@ -96,7 +93,11 @@ class _Parser:
         if self.token in ("-", "+"):
             sign, inner = self.advance(), self.expression(7)
             if sign == "-" and isinstance(inner, Number) and not inner.label:
-                return Number(inner.unit.to_si(-inner.unit.from_si(inner.value)), inner.unit) if inner.unit.offset else Number(-inner.value, inner.unit)
+                return (
+                    Number(inner.unit.to_si(-inner.unit.from_si(inner.value)), inner.unit)
+                    if inner.unit.offset
+                    else Number(-inner.value, inner.unit)
+                )
             return Call("neg", (inner,)) if sign == "-" else inner
         if self.token == "not":
             self.advance()
@@ -128,7 +129,7 @@ class _Parser:
             args.append(self.expression(0))
         self.expect(")")
         if name in ("min", "max") and len(args) >= 2:
-            return reduce(lambda a, b: Call(name, (a, b)), args)
+            return fold(name, args)
         arity = FUNCTIONS[name].arity if name in FUNCTIONS else 1
         if len(args) != arity:
             more = " or more" if name in ("min", "max") else ""

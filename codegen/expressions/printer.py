@@ -6,7 +6,13 @@ from .tree import COMPARISONS, Call, Name, Node, Number, walk
 
 LOGIC, COMPARISON, SUM, PRODUCT, SIGN, QUANTITY, POWER, ATOM = range(8)
 PRECEDENCE = {
-    **{"and": LOGIC, "or": LOGIC, "+": SUM, "-": SUM, "*": PRODUCT, "/": PRODUCT, "^": POWER},
+    "and": LOGIC,
+    "or": LOGIC,
+    "+": SUM,
+    "-": SUM,
+    "*": PRODUCT,
+    "/": PRODUCT,
+    "^": POWER,
     **dict.fromkeys(COMPARISONS, COMPARISON),
 }
 

@@ -5,12 +5,34 @@ from collections.abc import Callable
 from html import escape
 
 from ..inputs.units import Unit
-from .printer import ATOM, COMPARISON, POWER, QUANTITY, SIGN, Printed, Printer
+from .printer import ATOM, COMPARISON, POWER, PRODUCT, QUANTITY, SIGN, SUM, Printed, Printer
 from .tree import Call, Number
 
+_LINE = 56  # Characters of a typeset sum.
 _GREEK = dict(
     zip(
-        "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi rho sigma tau phi chi psi omega".split(),
+        [
+            "alpha",
+            "beta",
+            "gamma",
+            "delta",
+            "epsilon",
+            "zeta",
+            "eta",
+            "theta",
+            "kappa",
+            "lambda",
+            "mu",
+            "nu",
+            "xi",
+            "rho",
+            "sigma",
+            "tau",
+            "phi",
+            "chi",
+            "psi",
+            "omega",
+        ],
         "αβγδεζηθκλμνξρστφχψω",
         strict=True,
     )
@@ -20,7 +42,9 @@ _GREEK = dict(
 def digits(value: float, significant: int) -> str:
     """A number without an exponent where people would write none."""
     rounded = float(f"{value:.{significant}g}")
-    return f"{rounded:.12g}" if 1e-4 <= abs(rounded) < 1e7 else re.sub(r"e\+?(-?)0*", r"e\1", f"{rounded:.{significant}g}")
+    return (
+        f"{rounded:.12g}" if 1e-4 <= abs(rounded) < 1e7 else re.sub(r"e\+?(-?)0*", r"e\1", f"{rounded:.{significant}g}")
+    )
 
 
 class _Readable(Printer):
@@ -93,7 +117,8 @@ class MathML(_Readable):
         text = f"<mn>{mantissa}</mn>"
         if exponent:
             text += f"<mo>×</mo><msup><mn>10</mn><mn>{exponent}</mn></msup>"
-        return f"<mrow>{text}<mtext>&#8201;{escape(unit.pretty)}</mtext></mrow>" if unit.text else f"<mrow>{text}</mrow>"
+        words = re.sub(r"√(\w+)", r"</mtext><msqrt><mtext>\1</mtext></msqrt><mtext>", escape(unit.pretty))
+        return f"<mrow>{text}<mtext>&#8201;{words}</mtext></mrow>" if unit.text else f"<mrow>{text}</mrow>"
 
     def call(self, node: Call, args: list[Printed]) -> Printed:
         rows = [f"<mrow>{argument.text}</mrow>" for argument in args]
@@ -114,11 +139,23 @@ class MathML(_Readable):
                 return self.infix(node.op, f"<mtext>&#160;{node.op}&#160;</mtext>", args)
             case "if":
                 return self.cases(node, args)
+            case "+" | "-" if args[0].precedence == SUM:
+                return self.long_sum(node, args)
         if node.op.isidentifier():
             inside = self.brackets("<mo>,</mo>".join(rows))
             name = f'<mi mathvariant="normal">{self._NAMES.get(node.op, node.op)}</mi>'
             return Printed(f"<mrow>{name}{inside}</mrow>", POWER)
         return self.infix(node.op, f"<mo>{self._SIGNS.get(node.op, node.op)}</mo>", args)
+
+    def long_sum(self, node: Call, args: list[Printed]) -> Printed:
+        """Browsers break no line in a formula, so a long sum is set in rows."""
+        opening, between, closing = '<mtable class="sum"><mtr><mtd>', "</mtd></mtr><mtr><mtd>", "</mtd></mtr></mtable>"
+        term = f'<mo form="infix">{self._SIGNS.get(node.op, node.op)}</mo>{self.at_least(args[1], PRODUCT)}'
+        in_rows = args[0].text.startswith(opening)
+        before = args[0].text.removesuffix(closing) if in_rows else args[0].text
+        if len(re.sub("<[^>]*>", "", before.rpartition(between)[2] + term)) > _LINE:
+            return Printed(opening * (not in_rows) + before + between + term + closing, SUM)
+        return Printed(before + term + closing * in_rows, SUM)
 
     def cases(self, node: Call, args: list[Printed]) -> Printed:
         opening, closing = "<mrow><mo>{</mo><mtable>", "</mtable></mrow>"

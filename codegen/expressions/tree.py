@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 from ..errors import RuleError
@@ -59,7 +60,14 @@ Node = Number | Text | Name | Call
 
 def call(op: str, *args: Node | float | str) -> Call:
     """Build a call; a plain number stands for a Number and a string for a Name."""
-    return Call(op, tuple(Name(a) if isinstance(a, str) else Number(a) if isinstance(a, int | float) else a for a in args))
+    return Call(
+        op, tuple(Name(a) if isinstance(a, str) else Number(a) if isinstance(a, int | float) else a for a in args)
+    )
+
+
+def fold(op: str, nodes: Iterable[Node]) -> Node:
+    """One or more nodes joined from the left by an operator, or by min or max."""
+    return reduce(lambda a, b: Call(op, (a, b)), nodes)
 
 
 def walk(node: Node) -> Iterator[Node]:

@@ -15,8 +15,34 @@ from ..inputs.text import key, plain, quoted
 from ..inputs.units import Unit, parse_unit
 
 FEWEST = 3
-_LABELS = {"id", "no", "no.", "#", "n°", "number", "tag", "specimen", "sample", "test", "area", "coupon", "location", "heat"}
-_RUN_OUT = {"runout", "runouts", "censored", "suspended", "suspension", "survived", "unbroken", "intact", "nofailure", "ro"}
+_LABELS = {
+    "id",
+    "no",
+    "no.",
+    "#",
+    "n°",
+    "number",
+    "tag",
+    "specimen",
+    "sample",
+    "test",
+    "area",
+    "coupon",
+    "location",
+    "heat",
+}
+_RUN_OUT = {
+    "runout",
+    "runouts",
+    "censored",
+    "suspended",
+    "suspension",
+    "survived",
+    "unbroken",
+    "intact",
+    "nofailure",
+    "ro",
+}
 _FAILURE = {"failed", "failure", "fail", "broken", "cracked", "fractured", "fracture", "event", "observed"}
 _YES, _NO = {"1", "yes", "y", "true", "x"}, {"0", "no", "n", "false"}
 
@@ -67,7 +93,10 @@ def read_data(path: Path, wanted: Sequence[Wanted], chosen: str | None, *, censo
     run_out = _run_outs(sheet, flags)
     # A life written as >1e7 is a run-out.
     beyond = [isinstance(cell, str) and plain(cell)[:1] in (">", "≥") for cell in found[-1].cells]
-    cells = [plain(str(cell)).lstrip(">≥= ") if marked else cell for cell, marked in zip(found[-1].cells, beyond, strict=True)]
+    cells = [
+        plain(str(cell)).lstrip(">≥= ") if marked else cell
+        for cell, marked in zip(found[-1].cells, beyond, strict=True)
+    ]
     found[-1], run_out = replace(found[-1], cells=cells), run_out | beyond
     if run_out.any() and not censored:
         raise InputError(f"{sheet.place(int(run_out.argmax()))}: is a run-out, which this fit cannot take")
@@ -78,10 +107,14 @@ def read_data(path: Path, wanted: Sequence[Wanted], chosen: str | None, *, censo
         raise InputError(f"{sheet.source}: holds only run-outs, and a fit needs failures")
     if len(failures) < FEWEST + len(wanted) - 1:
         what = "failures" if run_out.any() else "values"
-        raise InputError(f"{sheet.source}: too few {what}: {len(failures)}, where this fit needs {FEWEST + len(wanted) - 1} or more")
+        raise InputError(
+            f"{sheet.source}: too few {what}: {len(failures)}, where this fit needs {FEWEST + len(wanted) - 1} or more"
+        )
     for column in columns:
         if np.ptp(column.values[~run_out]) <= 1e-12 * np.abs(column.values).max():
-            raise InputError(f"{sheet.source}: the values of {quoted(column.name)} are identical, so nothing can be fitted")
+            raise InputError(
+                f"{sheet.source}: the values of {quoted(column.name)} are identical, so nothing can be fitted"
+            )
     few = [f"only {len(failures)} values enter the fit, so it says little about the tails"] * (len(failures) < 10)
     return Data(sheet.source, columns, run_out, [*sheet.warnings, *few])
 
@@ -95,14 +128,18 @@ def _find(sheet: Sheet, want: Wanted, taken: list[Column]) -> Column:
         column
         for column in free
         if key(column.name) not in _LABELS
-        and 2 * sum(not isinstance(c, str) or starts_with_number(c.lstrip("> ")) for c in column.cells) > len(column.cells)
+        and 2 * sum(not isinstance(c, str) or starts_with_number(c.lstrip("> ")) for c in column.cells)
+        > len(column.cells)
     ]
     if want.unit is not None and len(numeric) > 1:
         numeric = [c for c in numeric if (unit := sheet.unit_if_any(c)) and unit.converts_to(parse_unit(want.unit))]
     if len(numeric) != 1:
         heading = parse_unit(want.unit or "").heading(want.names[0])
         names = ", ".join(quoted(column.heading) for column in sheet.columns[:12])
-        raise InputError(f"{sheet.source}: cannot tell which of {names} holds the {want.names[0]}; head it '{heading}', or use --column")
+        raise InputError(
+            f"{sheet.source}: cannot tell which of {names} holds the {want.names[0]}; head it '{heading}', "
+            "or use --column"
+        )
     return numeric[0]
 
 
@@ -112,7 +149,11 @@ def _measure(sheet: Sheet, column: Column, want: Wanted) -> Measured:
         unit = parse_unit(want.unit)  # Reading it so gives the refusal that names the cause.
     values = unit.from_si(sheet.all_numbers(column, unit))
     for row in np.flatnonzero(((values <= 0) & want.positive) | (np.abs(values) > 1e100)):
-        cause = "is too large" if values[row] > 0 else f"a {want.names[0]} cannot be {'zero' if values[row] == 0 else 'negative'}"
+        cause = (
+            "is too large"
+            if values[row] > 0
+            else f"a {want.names[0]} cannot be {'zero' if values[row] == 0 else 'negative'}"
+        )
         raise InputError(f"{sheet.place(int(row), column)}: {cause}")
     return Measured(column.name, unit, values)
 
@@ -134,7 +175,10 @@ def _flag_column(sheet: Sheet) -> Column | None:
         if near and {_word(cell) for cell in near.cells} <= {*_YES, *_NO, ""}:
             raise InputError(f"{sheet.source}: the column {quoted(near.heading)} looks like '{name}'; rename it")
     if len(found) > 1:
-        raise InputError(f"{sheet.source}: both {quoted(found[0].heading)} and {quoted(found[1].heading)} seem to mark run-outs; keep one")
+        raise InputError(
+            f"{sheet.source}: both {quoted(found[0].heading)} and {quoted(found[1].heading)} seem to mark "
+            "run-outs; keep one"
+        )
     return found[0] if found else None
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -35,9 +36,9 @@ def plotting_positions(values: Array, run_out: Mask) -> tuple[Array, Array]:
     return values[order][~run_out[order]], 1 - np.cumprod(left / (left + 1))
 
 
-def paper_ticks(law: object, most: float = 0.999) -> list[tuple[float, str]]:
+def paper_ticks(law: Any, most: float = 0.999) -> list[tuple[float, str]]:
     chances = (0.001, 0.01, 0.05, 0.2, 0.5, 0.8, 0.95, 0.99, 0.999, 0.9999, 0.99999, 0.999999)
-    return [(float(law.ppf(p)), f"{100 * p:.6g}") for p in chances if p <= most]  # type: ignore[attr-defined]
+    return [(float(law.ppf(p)), f"{100 * p:.6g}") for p in chances if p <= most]
 
 
 def anderson_darling(log_cdf: Array, log_survival: Array) -> float:

@@ -35,24 +35,48 @@ class _Model:
 
 
 def fit_life(path: Path, options: Options) -> tuple[FitResult, list[Plot]]:
-    data, kind, confidence = read_data(path, [LIFE], options.column, censored=True), options.model or MODELS[0], options.confidence
+    data, kind, confidence = (
+        read_data(path, [LIFE], options.column, censored=True),
+        options.model or MODELS[0],
+        options.confidence,
+    )
     life, run_out = data.columns[0], data.run_out
     law = stats.norm if kind == "lognormal" else stats.gumbel_l
     ordered, chances = plotting_positions(life.values, run_out)
-    heights = np.linspace(*law.ppf([chances[0] / 2, (1 + chances[-1]) / 2]), _HEIGHTS)
-    model = {"weibull3": _with_threshold, "two-segments": _two_segments}.get(kind, _straight)(data, kind, heights, confidence)
+    heights = np.linspace(law.ppf(chances[0] / 2), law.ppf((1 + chances[-1]) / 2), _HEIGHTS)
+    model = {"weibull3": _with_threshold, "two-segments": _two_segments}.get(kind, _straight)(
+        data, kind, heights, confidence
+    )
     if options.compare:
         if kind != "weibull":
             raise InputError("--compare: tests Weibull shapes, and so needs --model weibull")
         _compare_shapes(model, data, read_data(options.compare, [LIFE], options.column, censored=True), confidence)
-    measures = model.measures | {"log_likelihood": model.log_likelihood, "aic": 2 * (len(model.parameters) - model.log_likelihood)}
+    measures = model.measures | {
+        "log_likelihood": model.log_likelihood,
+        "aic": 2 * (len(model.parameters) - model.log_likelihood),
+    }
     counts, warnings = (len(run_out), int(run_out.sum())), (*data.warnings, *poor_fit(measures))
-    result = FitResult("life", model.name, *counts, confidence, model.parameters, model.results, measures, tuple(model.lines), tuple(model.findings), warnings)
+    result = FitResult(
+        "life",
+        model.name,
+        *counts,
+        confidence,
+        model.parameters,
+        model.results,
+        measures,
+        tuple(model.lines),
+        tuple(model.findings),
+        warnings,
+    )
     title = f"{'Lognormal' if kind == 'lognormal' else 'Weibull'} probability plot"
     band = (model.lives[1], model.lives[2]) if len(model.lives) > 1 else None
     unbroken = (life.values[run_out], np.full(counts[1], heights[0]))
     points, line = (ordered, law.ppf(chances)), (model.lives[0], heights)
-    return result, [Plot(title, life.label, "Probability of failure, %", points, line, True, False, paper_ticks(law), band, unbroken)]
+    return result, [
+        Plot(
+            title, life.label, "Probability of failure, %", points, line, True, False, paper_ticks(law), band, unbroken
+        )
+    ]
 
 
 def _regress(data: Data, threshold: float = 0.0, lognormal: bool = False) -> tuple[Regression, float]:
@@ -91,12 +115,24 @@ def _straight(data: Data, kind: str, heights: Array, confidence: float) -> _Mode
     else:
         parameters, line = {"shape": parameter(1 / sigma), "scale": centre}, _weibull_line("life", life, fit)
     measures = goodness(fit, np.ones((len(life.values), 1)), data.run_out)
-    model = _Model(kind.capitalize(), parameters, ["[variables]", line], np.array(list(map(lives, heights))).T, likelihood, measures)
-    model.results = {f"life_at_{percent}_percent": parameter(lives(fit.noise.law.ppf(percent / 100)), life.unit.text) for percent in (1, 10, 50)}
+    model = _Model(
+        kind.capitalize(),
+        parameters,
+        ["[variables]", line],
+        np.array(list(map(lives, heights))).T,
+        likelihood,
+        measures,
+    )
+    model.results = {
+        f"life_at_{percent}_percent": parameter(lives(fit.noise.law.ppf(percent / 100)), life.unit.text)
+        for percent in (1, 10, 50)
+    }
     if not lognormal:
         model.findings.append(_reading(parameters["shape"]))
         if fit.failures >= 4 * _FEWEST_A_SEGMENT and _best_knee(data)[0] - likelihood > np.log(fit.failures) + 2:
-            model.findings.append("The plot bends: two straight segments fit much better. Try --model two-segments, or weibull3.")
+            model.findings.append(
+                "The plot bends: two straight segments fit much better. Try --model two-segments, or weibull3."
+            )
     return model
 
 
@@ -108,9 +144,14 @@ def _with_threshold(data: Data, kind: str, heights: Array, confidence: float) ->
     profile = np.array([_regress(data, threshold)[1] for threshold in grid])
     falling = np.flatnonzero(np.diff(profile) < 0)
     if not falling.size:
-        raise ConvergenceError("the likelihood has no maximum below the shortest life, as happens when the shape is near or below 1; use --model weibull")
+        raise ConvergenceError(
+            "the likelihood has no maximum below the shortest life, "
+            "as happens when the shape is near or below 1; use --model weibull"
+        )
     bounds = (grid[max(falling[0] - 1, 0)], grid[falling[0] + 1])
-    found = optimize.minimize_scalar(lambda t: -_regress(data, t)[1], bounds=bounds, options={"xatol": 1e-9 * shortest}).x
+    found = optimize.minimize_scalar(
+        lambda t: -_regress(data, t)[1], bounds=bounds, options={"xatol": 1e-9 * shortest}
+    ).x
     threshold = float(found) if found > 1e-6 * shortest else 0.0
     fit, likelihood = _regress(data, threshold)
     # Each threshold that the data allow adds the interval that its share of the deviance leaves.
@@ -128,12 +169,14 @@ def _with_threshold(data: Data, kind: str, heights: Array, confidence: float) ->
     lives = threshold + np.exp(fit.coefficients[0] + fit.sigma * heights)
     residuals, chances = plotting_positions(fit.residuals, data.run_out[life.values > threshold])
     measures = {"plot_correlation": float(np.corrcoef(residuals, stats.gumbel_l.ppf(chances))[0, 1])}
-    findings = [_reading(parameters["shape"])] + ["The data do not rule out a threshold of 0: do not rely on one."] * bool(room[0] > 0)
+    findings = [_reading(parameters["shape"])] + [
+        "The data do not rule out a threshold of 0: do not rely on one."
+    ] * bool(room[0] > 0)
     return _Model("Weibull with a threshold", parameters, lines, lives[None], likelihood, measures, findings=findings)
 
 
 def _segments(data: Data, knee: float) -> tuple[float, Array, Array]:
-    """log H = c + shape · log(t/knee), with a shape on each side. Returns the likelihood, (c, shapes) and their covariance."""
+    """log H = c + shape · log(t/knee), with a shape on each side. Gives the likelihood, estimates and covariance."""
     logs, failed = np.log(data.columns[0].values / knee), ~data.run_out
     columns = np.column_stack([np.ones(len(logs)), np.minimum(logs, 0), np.maximum(logs, 0)])
     counts = np.array([0, (failed & (logs <= 0)).sum(), (failed & (logs > 0)).sum()])
@@ -147,21 +190,31 @@ def _segments(data: Data, knee: float) -> tuple[float, Array, Array]:
         return -value, columns.T @ (hazards - failed) - np.array([0, *(counts[1:] / point[1:])])
 
     start = np.array([-1, *[1 / np.ptp(logs)] * 2])
-    found = optimize.minimize(cost, start, jac=True, method="L-BFGS-B", bounds=[(None, None), (1e-6, None), (1e-6, None)], tol=1e-12)
-    return float(-found.fun - np.log(data.columns[0].values[failed]).sum()), found.x, np.linalg.inv(information(found.x))
+    found = optimize.minimize(
+        cost, start, jac=True, method="L-BFGS-B", bounds=[(None, None), (1e-6, None), (1e-6, None)], tol=1e-12
+    )
+    return (
+        float(-found.fun - np.log(data.columns[0].values[failed]).sum()),
+        found.x,
+        np.asarray(np.linalg.inv(information(found.x)), float),
+    )
 
 
 def _best_knee(data: Data) -> tuple[float, float]:
     """The likelihood and the place of the best knee, among those half way between two failures."""
     lives = np.unique(data.columns[0].values[~data.run_out])
     knees = np.sqrt(lives[:-1] * lives[1:])[_FEWEST_A_SEGMENT - 1 : len(lives) - _FEWEST_A_SEGMENT]
-    return max(((_segments(data, knee)[0], float(knee)) for knee in knees[:: 1 + len(knees) // 150]), default=(-np.inf, 0.0))
+    return max(
+        ((_segments(data, knee)[0], float(knee)) for knee in knees[:: 1 + len(knees) // 150]), default=(-np.inf, 0.0)
+    )
 
 
 def _two_segments(data: Data, kind: str, heights: Array, confidence: float) -> _Model:
     life, knee = data.columns[0], _best_knee(data)[1]
     if not knee:
-        raise InputError(f"{data.source}: too few failures: two segments need {2 * _FEWEST_A_SEGMENT} different lives or more")
+        raise InputError(
+            f"{data.source}: too few failures: two segments need {2 * _FEWEST_A_SEGMENT} different lives or more"
+        )
     likelihood, (level, early, late), covariance = _segments(data, knee)
     errors = np.sqrt(np.diag(covariance))[:, None] * stats.norm.ppf((1 + confidence) / 2) * np.array([0, -1, 1])
     parameters = {
@@ -177,7 +230,11 @@ def _two_segments(data: Data, kind: str, heights: Array, confidence: float) -> _
     fitted = np.log(ordered / knee) * np.where(ordered <= knee, early, late)
     measures = {"plot_correlation": float(np.corrcoef(fitted, stats.gumbel_l.ppf(chances))[0, 1])}
     lives = knee * np.exp((heights - level) / np.where(heights < level, early, late))
-    findings = ["The intervals take the knee as known.", f"Before the knee: {_reading(parameters['early_shape'])}", f"After it: {_reading(parameters['late_shape'])}"]
+    findings = [
+        "The intervals take the knee as known.",
+        f"Before the knee: {_reading(parameters['early_shape'])}",
+        f"After it: {_reading(parameters['late_shape'])}",
+    ]
     return _Model("Weibull in two segments", parameters, lines, lives[None], likelihood, measures, findings=findings)
 
 
@@ -185,16 +242,26 @@ def _compare_shapes(model: _Model, first: Data, second: Data, confidence: float)
     """The likelihood-ratio test of one shape for both sets, each with its own scale."""
     own, other = first.columns[0], second.columns[0]
     if not other.unit.converts_to(own.unit):
-        raise InputError(f"{second.source}: its lives are {other.unit.words}, and those of {first.source} {own.unit.words}")
+        raise InputError(
+            f"{second.source}: its lives are {other.unit.words}, and those of {first.source} {own.unit.words}"
+        )
     logs = np.log(np.concatenate([own.values, own.unit.from_si(other.unit.to_si(other.values))]))
     design = np.column_stack([np.ones(len(logs)), np.arange(len(logs)) >= len(own.values)])
     joint = regress(logs, design, np.concatenate([first.run_out, second.run_out]), SMALLEST)
     apart = [_regress(data)[0] for data in (first, second)]
     deviance = 2 * (sum(fit.log_likelihood for fit in apart) - joint.log_likelihood)
     chance = float(stats.chi2.sf(deviance, 1))
-    model.results |= {"other_shape": parameter(1 / apart[1].scatter(confidence)), "same_shape_p_value": Parameter(chance)}
+    model.results |= {
+        "other_shape": parameter(1 / apart[1].scatter(confidence)),
+        "same_shape_p_value": Parameter(chance),
+    }
     if chance < 1 - confidence:
-        model.findings.append("The two shapes differ: the tests fail in different ways, and one does not represent the other.")
+        model.findings.append(
+            "The two shapes differ: the tests fail in different ways, and one does not represent the other."
+        )
     else:
         model.results["other_life_over_this"] = parameter(np.exp(joint.linear(0, 1, confidence=confidence)))
-        model.findings.append("The two shapes do not differ significantly, so one test may stand for the other. Few specimens can hide a difference.")
+        model.findings.append(
+            "The two shapes do not differ significantly, so one test may stand for the other. "
+            "Few specimens can hide a difference."
+        )

@@ -68,29 +68,65 @@ def fit_pits(path: Path, options: Options) -> tuple[FitResult, list[Plot]]:
         "location": parameter(fit.level(location, scale, 0), unit),
         "scale": parameter(scale / np.array([1, *np.quantile(fit.scales, fit.tails)]), unit),
     }
-    results = {"mean_depth": Parameter(float(x.mean()), unit=unit), "cov_depth": Parameter(float(x.std(ddof=1) / x.mean()))}
+    results = {
+        "mean_depth": Parameter(float(x.mean()), unit=unit),
+        "cov_depth": Parameter(float(x.std(ddof=1) / x.mean())),
+    }
     findings, prediction = [], GumbelPrediction.given(x[None])
     top = float(stats.gumbel_r.isf(1 / (ratio or 2 * len(x))))
     if ratio is not None:
         results["deepest_pit"] = parameter(fit.level(location, scale, top), unit)
-        results["depth_not_exceeded"] = Parameter(float(x.mean() + prediction.bound(1 - confidence, ratio) * x.std(ddof=1)), unit=unit)
+        results["depth_not_exceeded"] = Parameter(
+            float(x.mean() + prediction.bound(1 - confidence, ratio) * x.std(ddof=1)), unit=unit
+        )
         findings.append(
             f"deepest_pit is the most likely deepest pit on {ratio:g} areas, and is exceeded more often than not. "
             f"depth_not_exceeded holds with {100 * confidence:g} % probability, the sampling uncertainty included."
         )
     if options.wall is not None:
         wall, areas = options.wall_in(depth.unit), ratio or 1
-        results["perforation_probability"] = Parameter(float(-np.expm1(-areas * np.exp(min(-(wall - location) / scale, 50)))))
-        results["perforation_probability_with_sampling"] = Parameter(prediction.exceedance((wall - x.mean()) / x.std(ddof=1), areas))
-        findings += ["With no --area-ratio, the probability of perforation is that of one sampled area."] * (ratio is None)
+        results["perforation_probability"] = Parameter(
+            float(-np.expm1(-areas * np.exp(min(-(wall - location) / scale, 50))))
+        )
+        results["perforation_probability_with_sampling"] = Parameter(
+            prediction.exceedance((wall - x.mean()) / x.std(ddof=1), areas)
+        )
+        findings += ["With no --area-ratio, the probability of perforation is that of one sampled area."] * (
+            ratio is None
+        )
     ones = np.ones((len(x), 1))
     measures = goodness(regress(-x, ones, data.run_out, SMALLEST), ones, data.run_out)
     mean, std = location + (np.euler_gamma + np.log(ratio or 1)) * scale, scale * np.pi / np.sqrt(6)
-    line = f'deepest_pit = {{ dist = "gumbel", mean = {depth.text(mean)}, std = {depth.text(std)} }}  # on {ratio or 1:g} sampled area(s)'
+    line = (
+        f'deepest_pit = {{ dist = "gumbel", mean = {depth.text(mean)}, '
+        f"std = {depth.text(std)} }}  # on {ratio or 1:g} sampled area(s)"
+    )
     name = "Gumbel, by " + ("the probability-paper line" if model == "paper" else "maximum likelihood")
-    result = FitResult("pits", name, len(x), 0, confidence, parameters, results, measures, ("[variables]", line), tuple(findings), (*data.warnings, *poor_fit(measures)))
+    result = FitResult(
+        "pits",
+        name,
+        len(x),
+        0,
+        confidence,
+        parameters,
+        results,
+        measures,
+        ("[variables]", line),
+        tuple(findings),
+        (*data.warnings, *poor_fit(measures)),
+    )
     ordered, chances = plotting_positions(x, data.run_out)
     heights = np.linspace(stats.gumbel_r.ppf(0.5 / (len(x) + 1)), max(top, np.log(2 * len(x))), 30)
     middle, low, high = np.array([fit.level(location, scale, height) for height in heights]).T
     points, ticks = (ordered, stats.gumbel_r.ppf(chances)), paper_ticks(stats.gumbel_r, 1)
-    return result, [Plot("Gumbel probability plot", depth.label, "Probability of a lesser depth, %", points, (middle, heights), ticks=ticks, band=(low, high))]
+    return result, [
+        Plot(
+            "Gumbel probability plot",
+            depth.label,
+            "Probability of a lesser depth, %",
+            points,
+            (middle, heights),
+            ticks=ticks,
+            band=(low, high),
+        )
+    ]

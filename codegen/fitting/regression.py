@@ -22,7 +22,11 @@ class Noise:
 def _normal_terms(z: Array, run_out: Mask) -> tuple[Array, Array, Array]:
     density, survival = -z * z / 2 - np.log(2 * np.pi) / 2, special.log_ndtr(-z)
     hazard = np.exp(density - survival)
-    return np.where(run_out, survival, density), -np.where(run_out, hazard, z), np.where(run_out, hazard * (z - hazard), -1)
+    return (
+        np.where(run_out, survival, density),
+        -np.where(run_out, hazard, z),
+        np.where(run_out, hazard * (z - hazard), -1),
+    )
 
 
 NORMAL = Noise(stats.norm, _normal_terms)
@@ -53,7 +57,9 @@ class Regression:
 
     def linear(self, *weights: float, z: float = 0, confidence: float) -> Array:
         """weights · b + z · σ."""
-        return self.interval(self.coefficients @ weights + z * self.sigma, np.array([*weights, z * self.sigma]), confidence)
+        return self.interval(
+            float(self.coefficients @ weights) + z * self.sigma, np.array([*weights, z * self.sigma]), confidence
+        )
 
     def scatter(self, confidence: float) -> Array:
         return np.exp(self.interval(np.log(self.sigma), np.eye(len(self.covariance))[-1], confidence))
@@ -86,7 +92,10 @@ def regress(y: Array, design: Array, run_out: Mask, noise: Noise) -> Regression:
             step = np.linalg.lstsq(information, gradient, rcond=None)[0]
             if gradient @ step < 1e-14 * len(y):
                 break
-            point = next((p for p in (point + step / 2**k for k in range(40)) if likelihood(p) >= likelihood(point) - 1e-9), point)
+            point = next(
+                (p for p in (point + step / 2**k for k in range(40)) if likelihood(p) >= likelihood(point) - 1e-9),
+                point,
+            )
         else:
             raise ConvergenceError("the likelihood has no maximum for these data")
     if point[-1] > 1e6:
@@ -95,4 +104,6 @@ def regress(y: Array, design: Array, run_out: Mask, noise: Noise) -> Regression:
     jacobian = np.diag([*[sigma] * len(start), -1 / point[-1]])
     jacobian[:-1, -1] = -sigma * point[:-1] / point[-1]
     covariance = jacobian @ np.linalg.inv(information) @ jacobian.T
-    return Regression(noise, start + sigma * point[:-1], sigma, covariance, likelihood(point), columns @ point, failures)
+    return Regression(
+        noise, start + sigma * point[:-1], sigma, covariance, likelihood(point), columns @ point, failures
+    )

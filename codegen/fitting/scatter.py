@@ -15,7 +15,12 @@ from .options import Options
 from .regression import parameter
 
 VALUE = Wanted(("value", "result"), positive=False)
-_POSITIVE = {"lognormal": stats.lognorm, "weibull": stats.weibull_min, "gamma": stats.gamma, "frechet": stats.invweibull}
+_POSITIVE = {
+    "lognormal": stats.lognorm,
+    "weibull": stats.weibull_min,
+    "gamma": stats.gamma,
+    "frechet": stats.invweibull,
+}
 _RESAMPLES = 2000
 
 
@@ -51,14 +56,18 @@ def fit_scatter(path: Path, options: Options) -> tuple[FitResult, list[Plot]]:
     aic = dict(sorted(((name, value) for name, value in aic.items() if np.isfinite(value)), key=lambda item: item[1]))
     best = next(iter(aic))
     law, mean, std = laws[best], float(x.mean()), float(x.std(ddof=1))
-    samples = law.rvs(size=(max(200, min(_RESAMPLES, 4_000_000 // count)), count), random_state=np.random.default_rng(0))
+    samples = law.rvs(
+        size=(max(200, min(_RESAMPLES, 4_000_000 // count)), count), random_state=np.random.default_rng(0)
+    )
 
     def with_bounds(value: float, simulated: Array) -> Array:
         """How far the statistic scatters in samples of the fitted law, taken in logarithms."""
         return value / np.array([1, *np.quantile(simulated / np.sqrt(np.mean(simulated**2)), tails)])
 
     spreads, unit = samples.std(axis=1, ddof=1), column.unit.text
-    parameters = {"mean": parameter(mean + zero + np.array([0, *stats.t.ppf(tails, count - 1)]) * std / np.sqrt(count), unit)}
+    parameters = {
+        "mean": parameter(mean + zero + np.array([0, *stats.t.ppf(tails, count - 1)]) * std / np.sqrt(count), unit)
+    }
     parameters["std"] = parameter(with_bounds(std, spreads), unit)
     moments = f"mean = {column.text(mean + zero)}, std = {column.text(std)}"
     if x.min() > 0:
@@ -71,10 +80,36 @@ def fit_scatter(path: Path, options: Options) -> tuple[FitResult, list[Plot]]:
     measures["anderson_darling"] = anderson_darling(law.logcdf(x / size), law.logsf(x / size))
     measures |= {f"aic_{name}": value for name, value in aic.items()}
     rivals = [name for name, value in aic.items() if name != best and value < aic[best] + 2]
-    findings = [f"These fit about as well, and their tails differ: {', '.join(rivals)}. Choose on physical grounds."] * bool(rivals)
+    findings = [
+        f"These fit about as well, and their tails differ: {', '.join(rivals)}. Choose on physical grounds."
+    ] * bool(rivals)
     name = "_".join("".join(c if c.isalnum() else " " for c in column.name.lower()).split())
-    lines = ("[variables]", f'{name if name.isascii() and name.isidentifier() else "value"} = {{ dist = "{best}", {moments} }}')
-    result = FitResult("scatter", best, count, 0, confidence, parameters, {}, measures, lines, tuple(findings), (*data.warnings, *poor_fit(measures)))
+    lines = (
+        "[variables]",
+        f'{name if name.isascii() and name.isidentifier() else "value"} = {{ dist = "{best}", {moments} }}',
+    )
+    result = FitResult(
+        "scatter",
+        best,
+        count,
+        0,
+        confidence,
+        parameters,
+        {},
+        measures,
+        lines,
+        tuple(findings),
+        (*data.warnings, *poor_fit(measures)),
+    )
     heights = np.linspace(-1, 1, 60) * stats.norm.isf(0.5 / (count + 1))
     points, line = (x + zero, stats.norm.ppf(chances)), (law.ppf(stats.norm.cdf(heights)) * size + zero, heights)
-    return result, [Plot(f"The {best} fit, on normal probability paper", column.label, "Probability, %", points, line, ticks=paper_ticks(stats.norm))]
+    return result, [
+        Plot(
+            f"The {best} fit, on normal probability paper",
+            column.label,
+            "Probability, %",
+            points,
+            line,
+            ticks=paper_ticks(stats.norm),
+        )
+    ]

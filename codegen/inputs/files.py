@@ -101,7 +101,7 @@ def text_grid(text: str, separator: str, path: Path, *, head_only: bool = False)
         for row in islice(reader, HEAD_ROWS if head_only else MAX_ROWS + 1):
             if not head_only and reader.line_num > line and _swallows_rows(row, grid, separator):
                 raise csv.Error("a quotation mark opens here and is not closed")
-            grid.rows.append(row)  # type: ignore[arg-type]
+            grid.rows.append([*row])
             grid.numbers.append(line)
             line = reader.line_num + 1
     except csv.Error as error:

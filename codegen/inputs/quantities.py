@@ -61,9 +61,7 @@ def _decimal_digits(match: re.Match[str], mark: DecimalMark) -> str:
     if _has_two_readings(match):
         if mark is DecimalMark.DOUBTFUL or (mark is DecimalMark.UNKNOWN and "," in digits):
             small, large = digits.replace(",", "."), re.sub("[.,]", "", digits)
-            raise InputError(
-                f"{quoted(match[0])} could be {float(small):g} or {large}; write {small}0 or {large}"
-            )
+            raise InputError(f"{quoted(match[0])} could be {float(small):g} or {large}; write {small}0 or {large}")
         comma = mark is DecimalMark.COMMA
     elif match["exponent"] and _TWO_READINGS.fullmatch(match["digits"]):
         comma = "," in digits
@@ -140,7 +138,7 @@ def as_text(value: Any) -> str:
             raise InputError(f"{quoted(value)} has a dimension that no rule uses")
         unit = "*".join(f"{names[name]}^{float(power):.12g}" for name, power in base.unit_items())
         return ";".join(f"{number} {unit}".strip() for number in as_text(base.magnitude).split(";"))
-    if isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", 1):
+    if isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", None) != 0:
         return ";".join(map(as_text, value))
     # With an exponent, a number has one reading in any country.
     return f"{float(value):.15e}" if isinstance(value, numbers.Real) and not isinstance(value, bool) else str(value)

@@ -122,9 +122,7 @@ class Sheet:
                 cell = f"{cell * 100:.15e} %"
             try:
                 if cell not in read:
-                    read[cell] = (
-                        np.nan if is_blank(cell) else read_value(cell, wanted, implied=implied, mark=self.mark)
-                    )
+                    read[cell] = np.nan if is_blank(cell) else read_value(cell, wanted, implied=implied, mark=self.mark)
                 values[position] = read[cell]
             except InputError as error:
                 causes[position] = str(error)
@@ -188,7 +186,8 @@ def _header(grid: Grid, wanted: set[str]) -> tuple[tuple[int, int, int], int]:
         above_data = any(any(map(_is_number, other)) and len(other) >= len(filled) for other in below)
         if grid.separator == " " and not (below and all(map(_is_number, below[-1])) and len(below[-1]) == len(row)):
             continue
-        if known or (above_data and not any(map(_is_number, filled)) and not _is_units_row(row)):
+        under_header = order > 0 and best[1] == rows[order - 1][0] and best[0][1] >= len(filled)
+        if known or (above_data and not any(map(_is_number, filled)) and not (under_header and _is_units_row(row))):
             score = (known, len(filled), position if not known else 0)
             best = max(best, (score, position), key=lambda entry: entry[0])
         elif any(best[0]) and any(map(_is_number, filled)) and not wanted:
@@ -206,7 +205,7 @@ def _is_unit(cell: Cell) -> bool:
         parse_unit(_bare_unit(cell))
     except InputError:
         return False
-    return _bare_unit(cell) not in ("", "1", "-")
+    return _bare_unit(cell) not in ("", "1", "-") and not re.fullmatch(r"\w+ \(.*\)", _bare_unit(cell))
 
 
 def _is_units_row(row: Sequence[Cell]) -> bool:

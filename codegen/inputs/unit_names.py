@@ -92,8 +92,22 @@ FAMILIES = (
 )
 
 US_NAMES = {
-    **{"um": "mil", "mm": "in", "cm": "in", "m": "in", "km": "mi", "kg": "lbm", "degC": "degF", "°C": "°F"},
-    **{"N": "lbf", "kN": "kip", "MN": "kip", "kgf": "lbf"},
-    **{"Pa": "psi", "kPa": "psi", "bar": "psi", "MPa": "ksi", "GPa": "ksi"},
+    "um": "mil",
+    "mm": "in",
+    "cm": "in",
+    "m": "in",
+    "km": "mi",
+    "kg": "lbm",
+    "degC": "degF",
+    "°C": "°F",
+    "N": "lbf",
+    "kN": "kip",
+    "MN": "kip",
+    "kgf": "lbf",
+    "Pa": "psi",
+    "kPa": "psi",
+    "bar": "psi",
+    "MPa": "ksi",
+    "GPa": "ksi",
 }
 US_UNITS = {"kJ/m^2": "lbf/in", "N/mm^2": "ksi", "mm/yr": "mpy", "m^2": "ft^2", "m": "ft"}

@@ -106,10 +106,13 @@ def grow(plate: Plate, depth: Marginal, aspect: Marginal, mechanisms: Sequence[M
         """Cycles by the log of the depth, and half length by depth."""
         intensities = stress_intensity(a, c, plate.thickness, plate.membrane, plate.bending, plate.half_width)
         inward, sideways = (
-            sum(factor * m.rate(np.maximum(delta_k, 0), a, c) for m, factor in zip(mechanisms, factors[k].T, strict=True))
+            sum(
+                factor * m.rate(np.maximum(delta_k, 0), a, c)
+                for m, factor in zip(mechanisms, factors[k].T, strict=True)
+            )
             for delta_k in intensities
         )
-        return a / inward, sideways / inward
+        return a / inward, np.divide(sideways, inward)
 
     # Short steps first, while an odd shape settles.
     steps = int(np.ceil(24 * refinement))

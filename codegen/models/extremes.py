@@ -44,7 +44,9 @@ class GumbelPrediction:
         return cls(size, np.broadcast_to(np.exp(logs), kept.shape)[kept], sums[kept], weights[kept] / len(samples))
 
     def exceedance(self, k: float, area_ratio: float) -> float:
-        return float(self.weights @ -np.expm1(-self.size * np.log1p(area_ratio * np.exp(-k * self.scales - self.log_sums))))
+        return float(
+            self.weights @ -np.expm1(-self.size * np.log1p(area_ratio * np.exp(-k * self.scales - self.log_sums)))
+        )
 
     def bound(self, probability: float, area_ratio: float) -> float:
         """The k that is exceeded with this probability."""

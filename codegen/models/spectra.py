@@ -34,7 +34,9 @@ def tabulated_spectrum(frequency: Array, density: Array) -> Spectrum:
     """Exact for straight lines between the points, however few they are."""
     nodes, weights = np.polynomial.legendre.leggauss(3)
     share, width = (nodes[:, None] + 1) / 2, np.diff(frequency)
-    return _from_areas(frequency[:-1] + share * width, (density[:-1] + share * np.diff(density)) * width * weights[:, None] / 2)
+    return _from_areas(
+        frequency[:-1] + share * width, (density[:-1] + share * np.diff(density)) * width * weights[:, None] / 2
+    )
 
 
 def shaped_spectrum(density: Density, edges: Sequence[float]) -> Spectrum:
@@ -87,4 +89,6 @@ def counted_damage(history: Array, exponent: float) -> tuple[float, float]:
     turns = history[np.r_[True, slope[:-1] * slope[1:] < 0, True]]
     # Every crossing of a level ±s is a quarter of a cycle that reaches at least s.
     crossing = np.abs(np.diff(np.sign(turns) * np.abs(2 * turns) ** exponent)).sum() / 4
-    return float(crossing), sum(size**exponent * count for size, _, count, _, _ in rainflow.extract_cycles(turns.tolist()))
+    return float(crossing), sum(
+        size**exponent * count for size, _, count, _, _ in rainflow.extract_cycles(turns.tolist())
+    )

@@ -59,7 +59,10 @@ def script_of(plan: Plan, marks: list[tuple[Node, Node]]) -> tuple[str, dict[str
         "guards": [[guard.verdict, guard.message] for guard in plan.guards],
         "remarks": [text for _, text in plan.remarks],
         "options": [
-            {"values": {places[n]: v for n, v in option.items()}, "labels": [notation.value(n, v) for n, v in option.items()]}
+            {
+                "values": {places[n]: v for n, v in option.items()},
+                "labels": [notation.value(n, v) for n, v in option.items()],
+            }
             for option in option_grid(plan)
         ],
         "utilisation": places[UTILISATION],

@@ -41,11 +41,15 @@ def result_columns(outcome: Outcome, batch: Batch | None) -> Columns:
     if batch is None:
         return columns
     taken = {key(name) for name in (*given, *plan.factors, *RESULT_COLUMNS)}
-    read = {id(column) for column in batch.columns.values() if batch.sheet.mark in (DecimalMark.UNKNOWN, DecimalMark.POINT)}
+    read = {
+        id(column) for column in batch.columns.values() if batch.sheet.mark in (DecimalMark.UNKNOWN, DecimalMark.POINT)
+    }
     carried: Columns = [
         (
             "earlier " * (key(column.name) in taken) + column.heading,
-            [float(c) if isinstance(c, str) and _PLAIN_NUMBER.fullmatch(c) else c for c in column.cells] if id(column) in read else column.cells,
+            [float(c) if isinstance(c, str) and _PLAIN_NUMBER.fullmatch(c) else c for c in column.cells]
+            if id(column) in read
+            else column.cells,
         )
         for column in batch.sheet.columns
     ]
@@ -81,7 +85,12 @@ def _workbook(path: Path, columns: Columns, plan: Plan, edition: str) -> bytes:
     notes = [rule.title, plan.check.entry.title, f"Edition {edition}", rule.file.notice, DISCLAIMER]
     notes += [f"Not covered: {text}" for text in plan.not_covered]
     for name, spec in plan.inputs.items():
-        parts = [spec.quantity.description, spec.limits, " or ".join(spec.quantity.options), "may be left blank" * (spec.default is not None)]
+        parts = [
+            spec.quantity.description,
+            spec.limits,
+            " or ".join(spec.quantity.options),
+            "may be left blank" * (spec.default is not None),
+        ]
         notes.append(f"{name}: {'; '.join(filter(None, parts))}")
     lists = {_heading(plan, name): spec.quantity.options for name, spec in plan.inputs.items() if spec.quantity.options}
     return flat_workbook(columns, list(filter(None, notes)), lists)

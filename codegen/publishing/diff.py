@@ -64,7 +64,9 @@ def compare(old_folder: Path, new_folder: Path) -> list[Difference]:
     if len(old) == len(new) == 1:  # A rule may have been copied under another name.
         old = dict(zip(new, old.values(), strict=True))
     return [
-        _compare_rule(old[name], new[name]) if name in old and name in new else Difference(name, f"Only in {old_folder if name in old else new_folder}.")
+        _compare_rule(old[name], new[name])
+        if name in old and name in new
+        else Difference(name, f"Only in {old_folder if name in old else new_folder}.")
         for name in {**old, **new}
     ]
 
@@ -91,14 +93,16 @@ def _assumptions(edition: Edition) -> dict[str, str]:
         section = next((s for s in ("inputs", "choices") if name in data.get(s, {})), None)
         entries[f"{section}.{name}.default" if section else f"parameters.{name}"] = text
     for entry in edition.manifest["tables"].values():
-        entries |= {f"axis {name}, as set": text for name, text in entry.get("settings", {}).items()}
+        entries |= {f"axis {name}, as set": text for name, text in entry["settings"].items()}
     versions = {f"version of {name}": text for name, text in edition.manifest.get("versions", {}).items()}
     return entries | versions | {"units": edition.manifest["units"]}
 
 
 def _compare_rule(old: Edition, new: Edition) -> Difference:
     before, after = _assumptions(old), _assumptions(new)
-    assumptions = tuple(AssumptionChange(k, before.get(k), after.get(k)) for k in {**before, **after} if before.get(k) != after.get(k))
+    assumptions = tuple(
+        AssumptionChange(k, before.get(k), after.get(k)) for k in {**before, **after} if before.get(k) != after.get(k)
+    )
     tables = []
     for name in {**old.manifest["tables"], **new.manifest["tables"]}:
         if name not in old.manifest["tables"] or name not in new.manifest["tables"]:
@@ -108,7 +112,10 @@ def _compare_rule(old: Edition, new: Edition) -> Difference:
     changes = [(table.table, change) for table in tables for change in table.changes]
     moved = {(table, change.cell) for table, change in changes}
     weaker = {(table, change.cell) for table, change in changes if change.less_conservative}
-    summary = f"Changes to the rule: {len(assumptions)}. Cells that moved: {len(moved)}, of which less conservative: {len(weaker)}."
+    summary = (
+        f"Changes to the rule: {len(assumptions)}. Cells that moved: {len(moved)}, of which less conservative: "
+        f"{len(weaker)}."
+    )
     return Difference(new.name, summary if assumptions or tables else "No change.", assumptions, tuple(tables))
 
 
@@ -117,7 +124,13 @@ def _rows_by_place(table: Table) -> dict[Any, int]:
     labels = []
     for axis, places in sorted(zip(table.axes, grid_places(table.axes), strict=True), key=lambda pair: pair[0].name):
         width = 1 + (axis.between == "bands")
-        texts = [(axis.name, *(axis.quantity.show(v) if axis.quantity.options else f"{v:.9g}" for v in axis.values[p : p + width])) for p in range(axis.size)]
+        texts = [
+            (
+                axis.name,
+                *(axis.quantity.show(v) if axis.quantity.options else f"{v:.9g}" for v in axis.values[p : p + width]),
+            )
+            for p in range(axis.size)
+        ]
         labels.append([texts[place] for place in places])
     return {key: row for row, key in enumerate(zip(*labels, strict=True))} if labels else {(): 0}
 
@@ -135,16 +148,28 @@ def _compare_table(old: Table, new: Table) -> TableDifference | None:
             relative = float((b - a) / abs(a)) if a and math.isfinite(a + b) else None
             # A number where there was none lets designs pass that could not before.
             weaker = bool(safer and new.status[j] == OK and not safer * (b - a) >= 0)
-            changes.append(CellChange(new.cell_name(j), name, texts[name][0][i] or old.status[i], texts[name][1][j] or new.status[j], relative, weaker))
-    cells = by_cell(changes)
-    largest = max((change.relative_change for change in changes if change.relative_change is not None), key=abs, default=None)
+            changes.append(
+                CellChange(
+                    new.cell_name(j),
+                    name,
+                    texts[name][0][i] or old.status[i],
+                    texts[name][1][j] or new.status[j],
+                    relative,
+                    weaker,
+                )
+            )
+    cells, weaker_cells = by_cell(changes), {change.cell for change in changes if change.less_conservative}
+    largest = max(
+        (change.relative_change for change in changes if change.relative_change is not None), key=abs, default=None
+    )
     parts = {
         f"{len(cells)} of {len(new)} cells moved": cells,
-        f"{sum(any(c.less_conservative for c in cell.values()) for cell in cells.values())} with a less conservative value": cells,
+        f"{len(weaker_cells)} with a less conservative value": cells,
         f"the largest change is {largest or 0:+.1%}": largest is not None,
         f"{len(after.keys() - before)} cells added": after.keys() - before,
         f"{len(before.keys() - after)} cells removed": before.keys() - after,
-        f"columns added or removed: {', '.join(sorted(old.columns.keys() ^ new.columns.keys()))}": old.columns.keys() ^ new.columns.keys(),
+        f"columns added or removed: {', '.join(sorted(old.columns.keys() ^ new.columns.keys()))}": old.columns.keys()
+        ^ new.columns.keys(),
     }
     summary = "; ".join(text for text, applies in parts.items() if applies)
     return TableDifference(new.name, summary + ".", tuple(changes)) if summary else None

@@ -21,8 +21,16 @@ from ..rulebook.schema.figures import CurveEntry, ScaleEntry
 
 # The colours of Okabe and Ito, which stay apart in colour blindness; the dashes do so in print.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7f7f7f")
-_DASHES: tuple[tuple[float, ...], ...] = ((), (6, 1.5), (3, 1.2), (7, 1.5, 1.5, 1.5), (1.2, 1.2), (10, 2), (4, 1, 1, 1, 1, 1))
-STYLE = {
+_DASHES: tuple[tuple[float, ...], ...] = (
+    (),
+    (6, 1.5),
+    (3, 1.2),
+    (7, 1.5, 1.5, 1.5),
+    (1.2, 1.2),
+    (10, 2),
+    (4, 1, 1, 1, 1, 1),
+)
+STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "font.size": 9,
     "font.sans-serif": ["DejaVu Sans", "Segoe UI", "Arial"],
@@ -79,18 +87,29 @@ def draw(rule: Rule, tables: Mapping[str, Table], name: str) -> Drawing | None:
     pens = _pens(everything)
     limits = [
         _limits(scale, [t.values[field] for t in everything for field in fields if field in t.values], declared, unit)
-        for scale, fields, declared, unit in zip((entry.x, entry.y), (("x",), ("y", "y_to")), figure.units, units, strict=True)
+        for scale, fields, declared, unit in zip(
+            (entry.x, entry.y), (("x",), ("y", "y_to")), figure.units, units, strict=True
+        )
     ]
     drawn = []
     for number, (title, traces) in enumerate(panels.items()):
         svg = _panel(traces, pens, (entry.x, entry.y), units, limits, f"{name}-{number}")
-        scales = [{"limits": ends, "log": s.log, "size": u.size, "offset": u.offset} for ends, s, u in zip(limits, (entry.x, entry.y), units, strict=True)]
+        scales = [
+            {"limits": ends, "log": s.log, "size": u.size, "offset": u.offset}
+            for ends, s, u in zip(limits, (entry.x, entry.y), units, strict=True)
+        ]
         drawn.append(Panel(title, svg, {"box": _BOX, "x": scales[0], "y": scales[1]}))
-    legend = [{"label": label, "colour": c, "dashes": " ".join(str(1.6 * d) for d in dashes), "kind": kind} for label, (c, dashes, kind) in pens.items() if label]
+    legend = [
+        {"label": label, "colour": c, "dashes": " ".join(str(1.6 * d) for d in dashes), "kind": kind}
+        for label, (c, dashes, kind) in pens.items()
+        if label
+    ]
     return Drawing(name, entry.title, entry.caption, drawn, list(legend))
 
 
-def _traces(rule: Rule, table: Table, entry: CurveEntry, curve: Curve, panels: str | None, units: list[Unit]) -> Iterator[tuple[str, Trace]]:
+def _traces(
+    rule: Rule, table: Table, entry: CurveEntry, curve: Curve, panels: str | None, units: list[Unit]
+) -> Iterator[tuple[str, Trace]]:
     places = dict(zip((axis.name for axis in table.axes), grid_places(table.axes), strict=True))
     axes = {axis.name: axis for axis in table.axes}
     banded = any(axis.between == "bands" for axis in table.axes)
@@ -102,7 +121,12 @@ def _traces(rule: Rule, table: Table, entry: CurveEntry, curve: Curve, panels: s
     chosen = np.ones(len(rows), bool)
     for name, wanted in curve.where.items():
         chosen &= np.isclose(values[name][:, None], wanted, rtol=1e-9, atol=0).any(axis=1)
-    fields = {"x": (curve.x, units[0]), "y": (curve.y, units[1]), "y_to": (curve.y_to, units[1]), "z": (curve.z, Unit())}
+    fields = {
+        "x": (curve.x, units[0]),
+        "y": (curve.y, units[1]),
+        "y_to": (curve.y_to, units[1]),
+        "z": (curve.z, Unit()),
+    }
     results = {
         field: np.broadcast_to(unit.from_si(evaluate(inline(node, rule.definitions, values), values)), len(rows))
         for field, (node, unit) in fields.items()
@@ -112,7 +136,9 @@ def _traces(rule: Rule, table: Table, entry: CurveEntry, curve: Curve, panels: s
     groups = np.array([places[name][rows] for name in keys]).reshape(len(keys), len(rows)).T
     for group in sorted({tuple(group) for group in groups[chosen].tolist()}):
         members = chosen & (groups == group).all(axis=1)
-        texts = [f"{axes[n].quantity.description or n}: {axis_label(axes[n], place)}" for n, place in zip(keys, group, strict=True)]
+        texts = [
+            f"{axes[n].quantity.subject}: {axis_label(axes[n], place)}" for n, place in zip(keys, group, strict=True)
+        ]
         if np.isfinite(results["x"][members] + results["y"][members]).any():
             title = texts.pop(0) if panels in axes else ""
             label = ", ".join(filter(None, [entry.label, *texts]))
@@ -126,7 +152,11 @@ def _pens(traces: list[Trace]) -> dict[str, tuple[str, tuple[float, ...], str]]:
         style = trace.entry.style
         if style == "line":
             area = "y_to" in trace.values
-            pens[trace.label] = (COLOURS[used % len(COLOURS)], () if area else _DASHES[used % len(_DASHES)], "area" if area else style)
+            pens[trace.label] = (
+                COLOURS[used % len(COLOURS)],
+                () if area else _DASHES[used % len(_DASHES)],
+                "area" if area else style,
+            )
             used += 1
         else:
             pens[trace.label] = ("#1a1a1a", (2, 2) if style == "dashed" else (), style)
@@ -156,15 +186,24 @@ def log_ticks(axis: Any, low: float, high: float) -> None:
     axis.set_minor_locator(ticker.NullLocator())
 
 
-def _panel(traces: list[Trace], pens: Mapping[str, Any], scales: tuple[ScaleEntry, ScaleEntry], units: list[Unit], limits: list[list[float]], salt: str) -> str:
-    with matplotlib.rc_context({**STYLE, "svg.hashsalt": salt}):  # type: ignore[dict-item]
+def _panel(
+    traces: list[Trace],
+    pens: Mapping[str, Any],
+    scales: tuple[ScaleEntry, ScaleEntry],
+    units: list[Unit],
+    limits: list[list[float]],
+    salt: str,
+) -> str:
+    with matplotlib.rc_context({**STYLE, "svg.hashsalt": salt}):
         canvas = Canvas(figsize=_SIZE)
         axes = canvas.add_axes(_BOX)
         for trace in traces:
             _plot(axes, trace, pens)
         for letter, axis, scale, unit, ends in zip("xy", (axes.xaxis, axes.yaxis), scales, units, limits, strict=True):
             label = f"{scale.label} [{unit.pretty}]" if unit.text else scale.label
-            axes.set(**{f"{letter}scale": "log" if scale.log else "linear", f"{letter}lim": ends, f"{letter}label": label})
+            axes.set(
+                **{f"{letter}scale": "log" if scale.log else "linear", f"{letter}lim": ends, f"{letter}label": label}
+            )
             if scale.log:
                 log_ticks(axis, *ends)
         output = io.StringIO()
@@ -190,4 +229,11 @@ def _plot(axes: Any, trace: Trace, pens: Mapping[str, Any]) -> None:
         axes.plot(x, y, "o", markerfacecolor="white", markeredgecolor=colour, markersize=5)
     else:
         width = 2 if kind == "reference" else 1.4
-        axes.plot(x, y, color=colour, linewidth=width, linestyle=(0, dashes) if dashes else "-", marker="o" if len(x) == 1 else None)
+        axes.plot(
+            x,
+            y,
+            color=colour,
+            linewidth=width,
+            linestyle=(0, dashes) if dashes else "-",
+            marker="o" if len(x) == 1 else None,
+        )

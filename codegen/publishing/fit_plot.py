@@ -15,7 +15,7 @@ FORMATS = ("png", "svg", "pdf")
 
 
 def plot_image(plots: Sequence[Plot], kind: str) -> bytes:
-    with matplotlib.rc_context(STYLE):  # type: ignore[arg-type]
+    with matplotlib.rc_context(STYLE):
         figure = Figure(figsize=(5.6 * len(plots), 4.4), layout="constrained")
         for axes, plot in zip(figure.subplots(1, len(plots), squeeze=False)[0], plots, strict=True):
             _draw(axes, plot)
@@ -26,7 +26,9 @@ def plot_image(plots: Sequence[Plot], kind: str) -> bytes:
 
 def _draw(axes: Any, plot: Plot) -> None:
     if plot.band:
-        axes.fill_betweenx(plot.line[1], *plot.band, color=COLOURS[0], alpha=0.15, linewidth=0, label="Confidence bounds")
+        axes.fill_betweenx(
+            plot.line[1], *plot.band, color=COLOURS[0], alpha=0.15, linewidth=0, label="Confidence bounds"
+        )
     axes.plot(*plot.line, color=COLOURS[0], label="Fit")
     axes.plot(*plot.points, "o", color="#1a1a1a", markersize=4, label="Data")
     if plot.run_outs and len(plot.run_outs[0]):

@@ -14,7 +14,9 @@ _COLOURS = {"pass": "#D5EBDD", "fail": "#F8D7D4", "out-of-scope": "#FFE9B8", "er
 _TABLE = "xl/worksheets/sheet1.xml"
 
 
-def flat_workbook(columns: Sequence[tuple[str, Sequence[Any]]], notes: Sequence[str], lists: Mapping[str, Sequence[str]]) -> bytes:
+def flat_workbook(
+    columns: Sequence[tuple[str, Sequence[Any]]], notes: Sequence[str], lists: Mapping[str, Sequence[str]]
+) -> bytes:
     """XlsxWriter makes all but the rows of data. At 100,000 rows it would take several times as long as the check."""
     frame, output = io.BytesIO(), io.BytesIO()
     count = len(columns[0][1])
@@ -27,7 +29,12 @@ def flat_workbook(columns: Sequence[tuple[str, Sequence[Any]]], notes: Sequence[
             if heading in lists and not count and sum(len(option) + 1 for option in lists[heading]) < 255:
                 sheet.data_validation(1, place, 5000, place, {"validate": "list", "source": list(lists[heading])})
             for verdict, colour in _COLOURS.items() if heading == "verdict" else ():
-                rule = {"type": "cell", "criteria": "==", "value": f'"{verdict}"', "format": book.add_format({"bg_color": colour})}
+                rule = {
+                    "type": "cell",
+                    "criteria": "==",
+                    "value": f'"{verdict}"',
+                    "format": book.add_format({"bg_color": colour}),
+                }
                 sheet.conditional_format(1, place, count, place, rule)
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, count, len(columns) - 1)
@@ -39,7 +46,10 @@ def flat_workbook(columns: Sequence[tuple[str, Sequence[Any]]], notes: Sequence[
         for each in (sheet, about):
             each.set_landscape()
             each.fit_to_pages(1, 0)
-    with zipfile.ZipFile(frame) as source, zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target:
+    with (
+        zipfile.ZipFile(frame) as source,
+        zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target,
+    ):
         for name in source.namelist():
             with target.open(name, "w") as member:
                 before, end, after = source.read(name).partition(b"</sheetData>")
@@ -53,7 +63,9 @@ def flat_workbook(columns: Sequence[tuple[str, Sequence[Any]]], notes: Sequence[
 @lru_cache(maxsize=4096)
 def _text_cell(text: str) -> str:
     """An inline string, which no spreadsheet takes for a formula. XML cannot hold control characters."""
-    safe = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)|[\x00-\x08\x0b-\x1f\ufffe\uffff]", lambda m: f"_x{ord(m[0]):04X}_", text[:32767])
+    safe = re.sub(
+        r"_(?=x[0-9A-Fa-f]{4}_)|[\x00-\x08\x0b-\x1f\ufffe\uffff]", lambda m: f"_x{ord(m[0]):04X}_", text[:32767]
+    )
     return f' t="inlineStr"><is><t xml:space="preserve">{escape(safe)}</t></is></c>'
 
 

@@ -79,7 +79,9 @@ def _block(table: Table, across: list[Axis], columns: list[Column], subject: Qua
     for axis in across:
         span = size * len(columns) // (repeats * axis.size)
         headings.append([Heading(axis.quantity, span=span * axis.size)] * repeats)
-        headings.append([Heading(axis.quantity, axis_label(axis, place, False), span) for place in range(axis.size)] * repeats)
+        headings.append(
+            [Heading(axis.quantity, axis_label(axis, place, False), span) for place in range(axis.size)] * repeats
+        )
         repeats *= axis.size
     if subject is None:
         headings.append([Heading(column.quantity) for column in columns] * size)
@@ -89,7 +91,10 @@ def _block(table: Table, across: list[Axis], columns: list[Column], subject: Qua
         if table.status[cell] != OK:
             return [Cell(table.status[cell], span=len(columns))]
         marked = bool(table.remarks[cell])
-        return [Cell(t[cell], float(t[cell]) if t[cell] else None, c.format, marked, c.evidence) for c, t in zip(columns, texts, strict=True)]
+        return [
+            Cell(t[cell], float(t[cell]) if t[cell] else None, c.format, marked, c.evidence)
+            for c, t in zip(columns, texts, strict=True)
+        ]
 
     labels = product(*([axis_label(axis, place, False) for place in range(axis.size)] for axis in stubs))
     group = stubs[-1].size if len(stubs) > 1 else len(grid)
@@ -112,7 +117,7 @@ def footnotes(table: Table) -> list[str]:
     """The table's own notes, then how to read it."""
     notes = list(table.notes)
     for between, words in _BETWEEN.items():
-        if names := [axis.quantity.description or axis.name for axis in table.axes if axis.between == between]:
+        if names := [axis.quantity.subject for axis in table.axes if axis.between == between]:
             notes.append(f"Between tabulated values, {words}: {'; '.join(names)}. Never extrapolate.")
     if remarks := list(filter(None, dict.fromkeys(table.remarks))):
         notes.append(f"In italics: {'; '.join(remarks)}.")
@@ -123,4 +128,5 @@ def legend(table_blocks: list[Block]) -> list[Quantity]:
     """The quantities whose symbols need explaining."""
     quantities = [axis.quantity for axis in table_blocks[0].stubs]
     quantities += [heading.quantity for block in table_blocks for line in block.headings for heading in line]
+    quantities += [block.subject for block in table_blocks if block.subject]
     return [quantity for quantity in dict.fromkeys(quantities) if quantity.description]

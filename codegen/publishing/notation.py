@@ -83,8 +83,11 @@ class Notation:
                 formula, numbers, value = self.symbols(node), self.numbers(node, values), self.value(name, values[name])
                 alone = self.numbers(Name(name), values)
                 description = self.rule.quantities[name].description
-                formula = formula if name in self.rule.definitions and formula != alone else ""
-                yield Line(description, self.symbols(name), formula, "" if numbers in (formula, alone) else numbers, value)
+                if isinstance(node, Number) or name not in self.rule.definitions:
+                    formula = numbers = ""
+                yield Line(
+                    description, self.symbols(name), formula, "" if numbers in (formula, alone) else numbers, value
+                )
 
     def parameters(self) -> list[dict[str, str]]:
         rule, rows = self.rule, []
@@ -93,7 +96,10 @@ class Notation:
             constants[name] = evaluate(rule.definitions[name], constants)
         for name, entry in rule.file.parameters.items():
             value = self.value(name, float(constants[name]), 7)
-            rows.append({"name": name, "symbol": self.symbols(name), "value": value} | entry.model_dump(include={"description", "status", "source"}))
+            rows.append(
+                {"name": name, "symbol": self.symbols(name), "value": value}
+                | entry.model_dump(include={"description", "status", "source"})
+            )
         return rows
 
     def variables(self) -> list[dict[str, str]]:
@@ -104,13 +110,28 @@ class Notation:
                     given = {field: getattr(stated, field, None) for field in _MOMENTS}
                     if all(given[field] is None for field in ("mean", "median", "bias", "fractile", "low", "nominal")):
                         given["mean"] = name
-                    moments = ", ".join(f"{field} = {v:g}" if isinstance(v, float) else f"{field} = {v}" for field, v in given.items() if v is not None)
-                    description = (self.rule.quantities[name].description or name).removesuffix(", mean") + suffix
-                    rows.append({"name": name, "symbol": self.symbols(name), "description": description, "dist": stated.dist, "moments": moments})
+                    moments = ", ".join(
+                        f"{field} = {v:g}" if isinstance(v, float) else f"{field} = {v}"
+                        for field, v in given.items()
+                        if v is not None
+                    )
+                    description = self.rule.quantities[name].subject + suffix
+                    rows.append(
+                        {
+                            "name": name,
+                            "symbol": self.symbols(name),
+                            "description": description,
+                            "dist": stated.dist,
+                            "moments": moments,
+                        }
+                    )
         return rows
 
     def correlations(self) -> list[str]:
-        return [f"{entry.between[0]} and {entry.between[1]} are correlated by {entry.rho}" for entry in self.rule.file.correlations]
+        return [
+            f"{entry.between[0]} and {entry.between[1]} are correlated by {entry.rho}"
+            for entry in self.rule.file.correlations
+        ]
 
     def equations(self) -> list[Line]:
         """What the rule defines, then its limit state and its models."""
@@ -122,10 +143,17 @@ class Notation:
             if name in rule.quantities and name.isidentifier() and name not in skipped
         ]
         join = "any mode below zero" if file.limit_state and file.limit_state.series else "all modes below zero"
-        lines += [Line(f"Failure is {join}", self.symbols(f"g_{name}"), self.symbols(node), "", "") for name, node in rule.modes.items()]
+        lines += [
+            Line(f"Failure is {join}", self.symbols(f"g_{name}"), self.symbols(node), "", "")
+            for name, node in rule.modes.items()
+        ]
         for field, node in rule.model.items():
             if field.startswith("rate ") or field == "detection":
-                symbol, description = ("POD", "Probability of detection") if field == "detection" else ("da/dN", f"Median growth a cycle by {field[5:]}")
+                symbol, description = (
+                    ("POD", "Probability of detection")
+                    if field == "detection"
+                    else ("da/dN", f"Median growth a cycle by {field[5:]}")
+                )
                 lines.append(Line(description, self.symbols(symbol), self.symbols(node), "", ""))
         return lines
 
@@ -136,9 +164,17 @@ def cells_read(plan: Plan, values: Mapping[str, float]) -> list[str]:
     for reading in plan.readings:
         table = reading.table
         for row in dict.fromkeys(int(values[name]) - 1 for name, _ in reading.corners if not math.isnan(values[name])):
-            betas = [table.columns[name].values[row] for name in ("beta_min", "beta_max", "beta_achieved") if name in table.columns]
-            achieved = f" (achieved β {' to '.join(f'{beta:.3f}' for beta in betas)})" if betas and np.isfinite(betas).all() else ""
-            texts.append(f"{table.name}: {table.cell_name(row)}{achieved}")
+            betas = [
+                table.columns[name].values[row]
+                for name in ("beta_min", "beta_max", "beta_achieved")
+                if name in table.columns
+            ]
+            achieved = (
+                f" (achieved β {' to '.join(f'{beta:.3f}' for beta in betas)})"
+                if betas and np.isfinite(betas).all()
+                else ""
+            )
+            texts.append(": ".join(filter(None, [table.name, table.cell_name(row)])) + achieved)
     return texts
 
 
@@ -149,4 +185,8 @@ def utilisation_text(utilisation: float) -> str:
 
 def utilisation_meaning(plan: Plan) -> str:
     scale = plan.check.entry.scale
-    return f"the inverse of the multiple of {scale} that reaches the limit" if scale else "the ratio of the two sides of the requirement"
+    return (
+        f"the inverse of the multiple of {scale} that reaches the limit"
+        if scale
+        else "the ratio of the two sides of the requirement"
+    )

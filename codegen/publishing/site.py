@@ -58,7 +58,14 @@ def _calculator(plan: Plan, notation: Notation, drawings: Mapping[str, Any]) -> 
         if own:
             # The drawing stands on the page twice, and an id may not.
             svg = re.sub(r'( id="|url\(#|href="#)', rf"\g<1>{plan.check.name}-", drawing.panels[0].svg)
-            diagrams.append({"drawing": drawing, "svg": svg, "frame": drawing.panels[0].frame, "labels": [label for label, _ in own]})
+            diagrams.append(
+                {
+                    "drawing": drawing,
+                    "svg": svg,
+                    "frame": drawing.panels[0].frame,
+                    "labels": [label for label, _ in own],
+                }
+            )
             marks += [mark for _, mark in own]
     code, data = script_of(plan, marks)
     data["diagrams"] = [{"frame": diagram["frame"], "labels": diagram["labels"]} for diagram in diagrams]

@@ -59,7 +59,9 @@ class Templates:
                 raise InputError(f"{self.own / WORKBOOK}: unknown section '{section}'{suggest(section, style)}")
             for name, value in values.items():
                 if type(value) is not type(style[section].get(name)):
-                    cause = "has the wrong type" if name in style[section] else f"is unknown{suggest(name, style[section])}"
+                    cause = (
+                        "has the wrong type" if name in style[section] else f"is unknown{suggest(name, style[section])}"
+                    )
                     raise InputError(f"{self.own / WORKBOOK}: {section}.{name} {cause}")
             style[section] |= values
         return style

@@ -21,7 +21,10 @@ _MOST_SHOWN = 15
 def aligned(rows: Iterable[Sequence[str]], indent: str = "  ") -> list[str]:
     rows = list(rows)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return [(indent + "  ".join(text.ljust(width) for text, width in zip(row, widths, strict=True))).rstrip() for row in rows]
+    return [
+        (indent + "  ".join(text.ljust(width) for text, width in zip(row, widths, strict=True))).rstrip()
+        for row in rows
+    ]
 
 
 def _section(title: str, lines: Iterable[str]) -> list[str]:
@@ -34,30 +37,49 @@ def _bullets(texts: Iterable[str]) -> Iterator[str]:
 
 
 def _axis_text(axis: Axis) -> str:
-    labels = [axis_label(axis, place, False) for place in (range(axis.size) if axis.size <= 8 else (0, 1, axis.size - 1))]
+    labels = [
+        axis_label(axis, place, False) for place in (range(axis.size) if axis.size <= 8 else (0, 1, axis.size - 1))
+    ]
     values = ", ".join(labels if axis.size <= 8 else [*labels[:2], "...", labels[2]])
     return f"{axis.quantity.unit.heading(axis.name)}: {values}"
 
 
 def rule_text(rule: Rule) -> str:
     notation, file = Notation(rule, typeset=False), rule.file
-    lines = [f"{rule.name}: {rule.title}", *(textwrap.fill(text, 110) for text in (file.description, file.notice) if text)]
+    lines = [
+        f"{rule.name}: {rule.title}",
+        *(textwrap.fill(text, 110) for text in (file.description, file.notice) if text),
+    ]
     inputs = []
     for name, spec in rule.inputs.items():
         default = "" if spec.default is None else f"default {notation.symbols(spec.default)}"
         notes = [spec.quantity.description, " | ".join(spec.quantity.options), spec.limits, default]
         inputs.append((name, spec.quantity.unit.text, "; ".join(filter(None, notes))))
     lines += _section("Inputs", aligned(inputs))
-    lines += _section("Parameters", aligned((p["name"], p["value"], p["status"], p["description"]) for p in notation.parameters()))
-    lines += _section("Variables", [*aligned((v["name"], v["dist"], v["moments"]) for v in notation.variables()), *_bullets(notation.correlations())])
+    lines += _section(
+        "Parameters", aligned((p["name"], p["value"], p["status"], p["description"]) for p in notation.parameters())
+    )
+    lines += _section(
+        "Variables",
+        [
+            *aligned((v["name"], v["dist"], v["moments"]) for v in notation.variables()),
+            *_bullets(notation.correlations()),
+        ],
+    )
     lines += _section("Equations", (f"  {line.symbol} = {line.formula}" for line in notation.equations()))
     checks = []
     for name, check in rule.checks.items():
-        checks += [f"  {name}: {notation.symbols(check.require)}", *(f"      in scope if {notation.symbols(c)}" for c, _ in check.scope)]
+        checks += [
+            f"  {name}: {notation.symbols(check.require)}",
+            *(f"      in scope if {notation.symbols(c)}" for c, _ in check.scope),
+        ]
     lines += _section("Checks (the first is the default)", checks)
     tables = []
-    for name, spec in rule.tables.items():
-        tables += [f"  {name}: {spec.entry.title or spec.entry.kind} ({spec.cells:,} cells)", *(f"      {_axis_text(axis)}" for axis in spec.axes)]
+    for name, table in rule.tables.items():
+        tables += [
+            f"  {name}: {table.entry.title or table.entry.kind} ({table.cells:,} cell{'s' * (table.cells > 1)})",
+            *(f"      {_axis_text(axis)}" for axis in table.axes),
+        ]
     lines += _section("Tables", tables)
     lines += _section("Assumptions", _bullets(file.assumptions)) + _section("Not covered", _bullets(file.not_covered))
     return "\n".join([*lines, "", DISCLAIMER])
@@ -73,7 +95,9 @@ def calculation_text(outcome: Outcome, edition: str) -> str:
     plan, values, verdict = outcome.plan, outcome.design(0), outcome.verdicts[0]
     notation, used = Notation(plan.rule, typeset=False), utilisation_text(outcome.utilisation[0])
     lines = [f"{plan.rule.title}: {plan.check.entry.title or plan.check.name}", ""]
-    lines.append(verdict.upper().replace("-", " ") + (f"  utilisation {used} ({utilisation_meaning(plan)})" if used else ""))
+    lines.append(
+        verdict.upper().replace("-", " ") + (f"  utilisation {used} ({utilisation_meaning(plan)})" if used else "")
+    )
     lines += _bullets(filter(None, outcome.messages[0].split("; ")))
     lines += _section("Inputs", aligned((name, notation.value(name, values[name], 7)) for name in plan.inputs))
     if used:
@@ -89,9 +113,15 @@ def calculation_text(outcome: Outcome, edition: str) -> str:
     lines += _section("Calculation", steps)
     if used:
         met = "is met" if verdict == "pass" else "is not met"
-        lines += _section("Requirement", [f"  {notation.symbols(plan.check.require)}", f"  {notation.numbers(plan.check.require, values)} {met}"])
+        lines += _section(
+            "Requirement",
+            [f"  {notation.symbols(plan.check.require)}", f"  {notation.numbers(plan.check.require, values)} {met}"],
+        )
     if plan.check.entry.alternatives and verdict != ERROR:
-        options = [(*(notation.value(n, v) for n, v in o.items()), utilisation_text(u), note) for o, u, note in passing_options(plan, values)]
+        options = [
+            (*(notation.value(n, v) for n, v in o.items()), utilisation_text(u), note)
+            for o, u, note in passing_options(plan, values)
+        ]
         heading = (*plan.check.entry.alternatives, "utilisation", "")
         lines += _section("Other options that pass", aligned([heading, *options]) if options else ["  none"])
     return "\n".join(lines + _closing(outcome, edition))
@@ -101,21 +131,38 @@ def list_text(batch: Batch, edition: str, every_row: bool) -> str:
     """With `every_row` false, only the first designs that do not pass."""
     outcome, titles = batch.outcome, batch.titles()
     shown = [row for row, verdict in enumerate(outcome.verdicts) if every_row or verdict != "pass"]
-    more = [f"... and {len(shown) - _MOST_SHOWN:,} more that do not pass"] * (not every_row and len(shown) > _MOST_SHOWN)
+    more = [f"... and {len(shown) - _MOST_SHOWN:,} more that do not pass"] * (
+        not every_row and len(shown) > _MOST_SHOWN
+    )
     used = outcome.utilisation.tolist()
     rows = [
         (" ".join(titles[row].split())[:40], outcome.verdicts[row], utilisation_text(used[row]), outcome.messages[row])
         for row in (shown if every_row else shown[:_MOST_SHOWN])
     ]
-    counts = ", ".join(f"{outcome.verdicts.count(verdict):,} {verdict}" for verdict in ("pass", "fail", "out-of-scope", "error"))
+    counts = ", ".join(
+        f"{outcome.verdicts.count(verdict):,} {verdict}" for verdict in ("pass", "fail", "out-of-scope", "error")
+    )
     table = [*aligned([("design", "verdict", "utilisation", "message"), *rows], ""), *more, ""] if rows else []
     return "\n".join([*table, f"{len(outcome):,} designs: {counts}", *_closing(outcome, edition)])
 
 
 def lookup_text(result: LookupResult) -> str:
-    lines = [f"{result.rule} {result.table}" + f": {result.status}" * (result.status != "ok"), *(f"  at {cell}" for cell in result.cells if cell)]
-    values = aligned((name, f"{digits(value, 7)} {result.units.get(name, '')}") for name, value in result.values.items())
-    return "\n".join([*lines, *_section("Values", values), *_section("Notes", _bullets(result.notes)), "", f"Edition {result.edition}. {DISCLAIMER}"])
+    lines = [
+        f"{result.rule} {result.table}" + f": {result.status}" * (result.status != "ok"),
+        *(f"  at {cell}" for cell in result.cells if cell),
+    ]
+    values = aligned(
+        (name, f"{digits(value, 7)} {result.units.get(name, '')}") for name, value in result.values.items()
+    )
+    return "\n".join(
+        [
+            *lines,
+            *_section("Values", values),
+            *_section("Notes", _bullets(result.notes)),
+            "",
+            f"Edition {result.edition}. {DISCLAIMER}",
+        ]
+    )
 
 
 def beta_text(result: BetaResult) -> str:
@@ -124,42 +171,81 @@ def beta_text(result: BetaResult) -> str:
         lines += [f"beta = {result.beta:.4f}", f"Pf   = {result.pf:.4g}"]
     if result.confidence_interval:
         lines.append("95 % interval of Pf: {:.4g} to {:.4g}".format(*result.confidence_interval))
-    trust = {True: "; within 5 % on Pf", False: "; NOT known to be within 5 % on Pf", None: ""}[result.trusted if result.beta is not None else None]
-    lines.append(f"Method: {result.method}" + f", {result.evaluations:,} evaluations" * bool(result.evaluations) + trust)
+    trust = {True: "; within 5 % on Pf", False: "; NOT known to be within 5 % on Pf", None: ""}[
+        result.trusted if result.beta is not None else None
+    ]
+    lines.append(
+        f"Method: {result.method}" + f", {result.evaluations:,} evaluations" * bool(result.evaluations) + trust
+    )
     lines += [f"Cross-check by {method}: Pf = {pf:.4g}" for method, pf in result.cross_checks.items()]
-    lines += _section("Modes, by FORM", aligned((name, "none" if beta is None else f"beta = {beta:.4f}") for name, beta in result.modes.items()))
+    lines += _section(
+        "Modes, by FORM",
+        aligned((name, "none" if beta is None else f"beta = {beta:.4f}") for name, beta in result.modes.items()),
+    )
     for number, point in enumerate(result.design_points[:4], 1):
-        rows = [(name, f"{digits(value, 5)} {point.units[name]}", f"{point.alpha[name]:+.3f}") for name, value in point.values.items()]
-        lines += _section(f"Design point {number} of {len(result.design_points)}, FORM beta = {point.beta:.4f}", aligned([("", "value", "alpha"), *rows]))
+        rows = [
+            (name, f"{digits(value, 5)} {point.units[name]}", f"{point.alpha[name]:+.3f}")
+            for name, value in point.values.items()
+        ]
+        lines += _section(
+            f"Design point {number} of {len(result.design_points)}, FORM beta = {point.beta:.4f}",
+            aligned([("", "value", "alpha"), *rows]),
+        )
     return "\n".join(lines)
 
 
 def fit_text(result: FitResult) -> str:
     def row(name: str, entry: Parameter) -> tuple[str, str, str]:
-        bounds = f"{digits(entry.low, 4)} to {digits(entry.high, 4)}" if entry.low is not None and entry.high is not None else ""
+        bounds = (
+            f"{digits(entry.low, 4)} to {digits(entry.high, 4)}"
+            if entry.low is not None and entry.high is not None
+            else ""
+        )
         return name, f"{digits(entry.value, 5)} {entry.unit}", bounds
 
-    lines = [f"{result.model}: {result.count} values" + f", {result.run_outs} of them run-outs" * bool(result.run_outs), ""]
+    lines = [
+        f"{result.model}: {result.count} values" + f", {result.run_outs} of them run-outs" * bool(result.run_outs),
+        "",
+    ]
     heading = ("", "estimate", f"{100 * result.confidence:g} % interval")
     lines += aligned([heading, *(row(name, entry) for name, entry in {**result.parameters, **result.results}.items())])
-    lines += _section("Goodness of fit", aligned((name, digits(value, 5)) for name, value in result.goodness.items() if math.isfinite(value)))
-    return "\n".join([*lines, *_section("Notes", (f"  - {text}" for text in result.findings)), *_section("For a rule file", result.rule_lines)])
+    lines += _section(
+        "Goodness of fit",
+        aligned((name, digits(value, 5)) for name, value in result.goodness.items() if math.isfinite(value)),
+    )
+    return "\n".join(
+        [
+            *lines,
+            *_section("Notes", (f"  - {text}" for text in result.findings)),
+            *_section("For a rule file", result.rule_lines),
+        ]
+    )
 
 
 def diff_text(differences: Sequence[Difference]) -> str:
     lines = []
     for difference in differences:
         lines.append(f"{difference.rule}: {difference.summary}")
-        lines += [f"  {c.key}: {'(none)' if c.old is None else c.old} -> {'(none)' if c.new is None else c.new}" for c in difference.assumptions]
+        lines += [
+            f"  {c.key}: {'(none)' if c.old is None else c.old} -> {'(none)' if c.new is None else c.new}"
+            for c in difference.assumptions
+        ]
         for table in difference.tables:
             cells = by_cell(table.changes)
             lines += ["", f"  Table {table.table}: {table.summary}"]
             for cell, changes in list(cells.items())[:_MOST_SHOWN]:
                 rows = [
-                    (name, f"{c.old} -> {c.new}", "" if c.relative_change is None else f"{c.relative_change:+.1%}", "less conservative" * c.less_conservative)
+                    (
+                        name,
+                        f"{c.old} -> {c.new}",
+                        "" if c.relative_change is None else f"{c.relative_change:+.1%}",
+                        "less conservative" * c.less_conservative,
+                    )
                     for name, c in changes.items()
                 ]
                 lines += [f"    {cell}", *aligned(rows, " " * 8)]
-            lines += [f"    ... and {len(cells) - _MOST_SHOWN} more cells; --output or --json gives all"] * (len(cells) > _MOST_SHOWN)
+            lines += [f"    ... and {len(cells) - _MOST_SHOWN} more cells; --output or --json gives all"] * (
+                len(cells) > _MOST_SHOWN
+            )
         lines.append("")
     return "\n".join(lines).rstrip()

@@ -47,12 +47,17 @@ def best_estimate(event: Event, pilot: Estimate, points: DesignPoints, random: n
     parts = _adapted(event, centres_of(event, points), inside, subset.probability, random)
     sampled = importance_sampling(event, parts, random, min(1_500_000, _NUMBERS // event.size), _AIM)
     if sampled.spread > TRUSTED and subset.probability:
-        subset = subset_simulation(event, random, runs=12, spread=TRUSTED / 2, most=min(4_000_000, 3 * _NUMBERS // event.size))[0]
+        subset = subset_simulation(
+            event, random, runs=12, spread=TRUSTED / 2, most=min(4_000_000, 3 * _NUMBERS // event.size)
+        )[0]
     best, other = sorted((sampled, subset), key=lambda estimate: estimate.spread)
     # A method errs low when it misses a region, and hardly ever high. So only a higher result contradicts.
     for rival in (other, pilot):
         if rival.probability - 2 * (rival.probability - rival.low) > 1.05 * best.high:
-            doubt = f"the methods disagree: {best.method} gives {best.probability:.3g} and {rival.method} {rival.probability:.3g}"
+            doubt = (
+                f"the methods disagree: {best.method} gives {best.probability:.3g} and {rival.method} "
+                f"{rival.probability:.3g}"
+            )
             return Verdict(rival, (best,), doubt)
     wide = best.probability and best.spread > TRUSTED
     return Verdict(best, (other,), f"its 95 % interval is as wide as {best.spread:.0%}" if wide else "")

@@ -62,7 +62,9 @@ def _extreme_shape(cov: Any, sign: int) -> Any:
         s = s - step
         if not np.any(np.abs(step) > 1e-11):
             break
-    return np.where(small < 1e-4, small * (1 + sign * 0.7308 * small), s)  # The series, where Newton drowns in rounding.
+    return np.where(
+        small < 1e-4, small * (1 + sign * 0.7308 * small), s
+    )  # The series, where Newton drowns in rounding.
 
 
 def _fit_extreme(sign: int) -> Callable[[Any, Any], tuple[Any, Any, Any]]:
@@ -143,7 +145,9 @@ class Marginal:
             if not constant.any():
                 return cls(dist, *FAMILIES[dist].fit(mean, np.where(std > 0, std, np.nan)))
             location, scale, shape = FAMILIES[dist].fit(mean, np.where(std > 0, std, np.nan))
-        return cls(dist, np.where(constant, mean, location), np.where(constant, 0.0, scale), np.where(constant, 0.25, shape))
+        return cls(
+            dist, np.where(constant, mean, location), np.where(constant, 0.0, scale), np.where(constant, 0.25, shape)
+        )
 
     def take(self, rows: Index) -> Marginal:
         return Marginal(self.dist, *(rows_of(value, rows) for value in (self.location, self.scale, self.shape)))

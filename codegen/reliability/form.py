@@ -5,6 +5,7 @@ first look for failure in many directions, and a search starts from each place w
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -76,7 +77,7 @@ def _starting_points(margin: Margin, sign: Array, downhill: Array, rays: int, mo
     fixed = np.broadcast_to(np.hstack([fixed, -fixed])[:, None], (size, cells, 2 * fixed.shape[1]))
     directions = np.concatenate([np.nan_to_num(downhill), fixed], axis=2)
     inner, outer = np.zeros(directions.shape[1:]), np.full(directions.shape[1:], np.inf)
-    for before, radius in zip(_RADII, _RADII[1:], strict=False):
+    for before, radius in pairwise(_RADII):
         rows = np.flatnonzero(before < 2 * outer.min(axis=1) + 2)
         if rows.size:
             crossed = fails(margin.take(rows)(radius * directions[:, rows])) == (sign[rows, None] > 0)

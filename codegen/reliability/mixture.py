@@ -71,7 +71,9 @@ def fitted(points: Array, random: np.random.Generator) -> list[Part]:
             continue
         variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(members)))
         if size <= FEW_VARIABLES:  # One part follows a narrow region, and one keeps the weights bounded.
-            parts += [Part(centre, weight / 2, 1.0, axes, v) for v in (1.5 * variances + 1e-6, np.maximum(1.2 * variances, 1))]
+            parts += [
+                Part(centre, weight / 2, 1.0, axes, v) for v in (1.5 * variances + 1e-6, np.maximum(1.2 * variances, 1))
+            ]
             continue
         # Within the band of Marchenko and Pastur, the differences between variances are noise.
         noise, typical = np.sqrt(size / independent), np.median(variances)
@@ -101,7 +103,9 @@ def weighted_hits(event: Event, parts: Sequence[Part], count: int, random: np.ra
     return u, np.exp(-square / 2 - _log_sum(np.array([part.log_density(u, square) for part in parts])))
 
 
-def importance_sampling(event: Event, parts: Sequence[Part], random: np.random.Generator, most: int, spread: float) -> Estimate:
+def importance_sampling(
+    event: Event, parts: Sequence[Part], random: np.random.Generator, most: int, spread: float
+) -> Estimate:
     batch = min(40_000, max(5000, NUMBERS // event.size))
     weights: list[Array] = []
     while True:

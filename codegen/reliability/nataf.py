@@ -51,9 +51,11 @@ def correlation_factor(
             try:
                 normal[case] = value and normal_correlation((a.dist, shape_a), (b.dist, shape_b), value)
             except InputError as error:
-                raise InputError(f"an impossible correlation of {value:g} between {labels[i]} and {labels[j]}: {error}") from None
+                raise InputError(
+                    f"an impossible correlation of {value:g} between {labels[i]} and {labels[j]}: {error}"
+                ) from None
         matrix[:, i, j] = matrix[:, j, i] = normal[case_of_cell.ravel()]
     try:
-        return np.linalg.cholesky(matrix)  # type: ignore[return-value]
+        return np.asarray(np.linalg.cholesky(matrix), float)
     except np.linalg.LinAlgError:
         raise InputError("an impossible set of correlations: their matrix is not positive definite") from None

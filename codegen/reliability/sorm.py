@@ -16,7 +16,9 @@ def curvatures(margin: Margin, point: Array, sign: float) -> Array:
     if not 0 < length < np.inf:
         return np.full(len(point) - 1, np.nan)
     tangents = np.linalg.svd(normal[None] / length)[2][1:].T
-    ahead, behind = (margin.with_gradient((point[:, None] + step * tangents)[:, None])[1][:, 0] for step in (_STEP, -_STEP))
+    ahead, behind = (
+        margin.with_gradient((point[:, None] + step * tangents)[:, None])[1][:, 0] for step in (_STEP, -_STEP)
+    )
     hessian = sign * tangents.T @ (ahead - behind) / (2 * _STEP * length)
     if not (np.abs(hessian) < 200).all():
         return np.full(len(point) - 1, np.nan)
@@ -25,7 +27,7 @@ def curvatures(margin: Margin, point: Array, sign: float) -> Array:
 
 def second_order(distance: float, curvature: Array) -> float:
     """The probability beyond one design point; NaN where the formula does not hold."""
-    hazard = np.exp(-distance**2 / 2 - special.log_ndtr(-distance)) / np.sqrt(2 * np.pi)
+    hazard = np.exp(-(distance**2) / 2 - special.log_ndtr(-distance)) / np.sqrt(2 * np.pi)
     terms = 1 + hazard * curvature
     probability = float(special.ndtr(-distance) / np.sqrt(np.prod(terms))) if (terms > 0.01).all() else np.nan
     return probability if probability < 1 else np.nan

@@ -10,10 +10,13 @@ _CHAIN = 10  # Each level keeps a tenth of its points.
 _LEVELS = 24
 
 
-def subset_simulation(event: Event, random: np.random.Generator, runs: int, spread: float, most: int) -> tuple[Estimate, Array]:
-    """At least `runs` independent runs, and more until `spread` or `most` evaluations; and their points in the event."""
+def subset_simulation(
+    event: Event, random: np.random.Generator, runs: int, spread: float, most: int
+) -> tuple[Estimate, Array]:
+    """At least `runs` runs, and more until `spread` or `most` evaluations; and their points in the event."""
     count = 4000 if event.size <= 20 else 2000
-    start, results, points = event.evaluations, [], []
+    start, results = event.evaluations, []
+    points: list[Array] = []
     while True:
         probability, inside = _run(event, random, count)
         results.append(probability)

@@ -13,12 +13,14 @@ from .rule import Input, Quantity
 MAX_CELLS = 1_000_000
 
 
-def axis_values(names: Namespace, given: str | list[str | float], spec: Input, key: str) -> tuple[float, ...]:
-    """The values in SI, in the order given."""
+def axis_values(
+    names: Namespace, given: str | list[str | float], spec: Input, key: str, cells: int = 1
+) -> tuple[float, ...]:
+    """The values in SI, in the order given. The axes before this one make `cells` cells."""
     quantity = spec.quantity
     with names.at(key):
         if isinstance(given, str):
-            values = _from_text(plain(given), quantity)
+            values = _from_text(plain(given), quantity, cells)
         else:
             values = [names.number(value, key, quantity) for value in given]
         if not values:
@@ -29,7 +31,7 @@ def axis_values(names: Namespace, given: str | list[str | float], spec: Input, k
     return tuple(values)
 
 
-def _from_text(text: str, quantity: Quantity) -> list[float]:
+def _from_text(text: str, quantity: Quantity, cells: int) -> list[float]:
     """`all`, `a,b,c`, `a;b;c`, `start:stop:count` or `start:stop:count log`. The last unit serves those before it."""
     items = text.split(";" if ";" in text else ",")
     if quantity.options:
@@ -40,8 +42,10 @@ def _from_text(text: str, quantity: Quantity) -> list[float]:
     if match is None:
         raise InputError(f"{quoted(text)} is not start:stop:count")
     count = int(match[3])
-    if not 2 <= count <= MAX_CELLS:
-        raise InputError(f"the count must lie between 2 and the limit of {MAX_CELLS:,}")
+    if count < 2:
+        raise InputError("the count of a range must be 2 or more")
+    if count * cells > MAX_CELLS:
+        raise InputError(f"makes {count * cells:,} cells, more than the limit of {MAX_CELLS:,}")
     start, stop = (quantity.unit.from_si(end) for end in _with_shared_unit([match[1], match[2] + match[4]], quantity))
     if match[5] and min(start, stop) <= 0:
         raise InputError("a log range needs positive ends")

@@ -29,8 +29,12 @@ def _check(names: Namespace, file: RuleFile, name: str, entry: CheckEntry) -> Ch
         inputs = [name for name in used if name in file.inputs]
         raise names.error(f"{key}.scale", f"'{entry.scale}' is no input of this check{suggest(entry.scale, inputs)}")
     for option in entry.alternatives:
-        if option not in file.choices and not (option in file.inputs and any(option in t.axes for t in file.tables.values())):
-            raise names.error(f"{key}.alternatives", f"'{option}' is neither a choice nor an input that a table has as an axis")
+        if option not in file.choices and not (
+            option in file.inputs and any(option in t.axes for t in file.tables.values())
+        ):
+            raise names.error(
+                f"{key}.alternatives", f"'{option}' is neither a choice nor an input that a table has as an axis"
+            )
     scope = [
         (names.condition(limit.require, f"scope[{place}].require"), limit.reason)
         for place, limit in enumerate(file.scope, 1)
@@ -48,7 +52,9 @@ def _factor_table(names: Namespace, file: RuleFile, name: str, entry: CheckEntry
     """Only a table that was calibrated for this very check may give its factors."""
     tables = [n for n, t in file.tables.items() if isinstance(t, FactorsTable | GrowthLimitTable) and t.check == name]
     if entry.factors is not None and entry.factors not in tables:
-        raise names.error(f"checks.{name}.factors", f"no table of factors for this check{suggest(entry.factors, tables)}")
+        raise names.error(
+            f"checks.{name}.factors", f"no table of factors for this check{suggest(entry.factors, tables)}"
+        )
     if entry.factors is None and len(tables) > 1:
         raise names.error(f"checks.{name}", f"needs `factors`, to choose among {', '.join(tables)}")
     table = entry.factors or next(iter(tables), None)
@@ -59,5 +65,7 @@ def _factor_table(names: Namespace, file: RuleFile, name: str, entry: CheckEntry
             raise names.error(f"checks.{name}", f"needs the factor '{factor}'; fix it, or add a table of kind factors")
     for axis in given.axes if given else ():
         if axis not in names.keys:
-            raise names.error(f"tables.{table}.axes.{axis}", "the check cannot look this up, as the rule has no such quantity")
+            raise names.error(
+                f"tables.{table}.axes.{axis}", "the check cannot look this up, as the rule has no such quantity"
+            )
     return table

@@ -12,7 +12,9 @@ from .schema.figures import FigureEntry
 from .schema.file import RuleFile
 
 
-def load_figure(names: Namespace, file: RuleFile, tables: Mapping[str, TableSpec], key: str, entry: FigureEntry) -> Figure:
+def load_figure(
+    names: Namespace, file: RuleFile, tables: Mapping[str, TableSpec], key: str, entry: FigureEntry
+) -> Figure:
     x_unit = names.unit(entry.x.unit, f"{key}.x") or NO_UNIT
     y_unit = names.unit(entry.y.unit, f"{key}.y") or NO_UNIT
     curves, selectable = [], set()
@@ -28,7 +30,11 @@ def load_figure(names: Namespace, file: RuleFile, tables: Mapping[str, TableSpec
             if name not in axes:
                 raise names.error(at, f"the table has no axis '{name}'{suggest(name, axes)}")
         fields = {"x": x_unit, "y": y_unit, "y_to": y_unit, "z": NO_UNIT}
-        nodes = {f: names.compile(text, f"{at}.{f}", u, local) for f, u in fields.items() if (text := getattr(curve, f)) is not None}
+        nodes = {
+            f: names.compile(text, f"{at}.{f}", u, local)
+            for f, u in fields.items()
+            if (text := getattr(curve, f)) is not None
+        }
         for name in reach(nodes.values(), names.definitions, local):
             if name not in local and name not in names.definitions:
                 raise names.error(at, f"needs '{name}', which is no column of the table '{curve.table}'")

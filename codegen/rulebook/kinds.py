@@ -30,7 +30,9 @@ class Draft:
     def term(self, field: str, value: str | float) -> None:
         self.terms[field] = self.names.compile(value, f"{self.key}.{field}", NO_UNIT, self.local)
 
-    def result(self, name: str, format: str, symbol: str, description: str, unit: str = "", evidence: bool = False) -> None:
+    def result(
+        self, name: str, format: str, symbol: str, description: str, unit: str = "", evidence: bool = False
+    ) -> None:
         self.results[name] = Result(Quantity(name, parse_unit(unit), symbol, description), format, evidence)
 
     def adjusted(self, format: str) -> None:
@@ -91,7 +93,9 @@ def _factors(draft: Draft, entry: schema.FactorsTable) -> None:
 def _limit(draft: Draft, entry: schema.LimitTable) -> None:
     assert draft.adjust
     if entry.floor is not None:
-        draft.terms["floor"] = draft.names.compile(entry.floor, f"{draft.key}.floor", draft.adjust.quantity, draft.local)
+        draft.terms["floor"] = draft.names.compile(
+            entry.floor, f"{draft.key}.floor", draft.adjust.quantity, draft.local
+        )
     draft.adjusted(entry.format)
     draft.achieved("beta_min", "beta_max")
 
@@ -122,7 +126,9 @@ def _growth_limit(draft: Draft, entry: schema.GrowthLimitTable) -> None:
     for name in entry.factors:
         factor = draft.file.factors.get(name)
         if factor is None or (factor.multiplies or factor.divides) not in drawn:
-            raise draft.names.error(f"{draft.key}.factors", f"'{name}' is no factor on a variable of the initiation life")
+            raise draft.names.error(
+                f"{draft.key}.factors", f"'{name}' is no factor on a variable of the initiation life"
+            )
     draft.result("allowed_cycles", ".5g", "N_a", "Cycles at which the target is reached")
     draft.factors(entry.factors, ".2f")
     draft.result("pf_achieved", ".2e", "P_f", "Pf at the published limit", evidence=True)

@@ -7,7 +7,6 @@ import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,7 @@ from pydantic import ValidationError
 from .. import resources
 from ..errors import InputError, RuleError, suggest
 from ..expressions.dimensions import is_condition
-from ..expressions.tree import Node, call
+from ..expressions.tree import Node, fold
 from ..inputs.files import decode, read_bytes
 from ..inputs.text import quoted
 from ..inputs.units import NO_UNIT
@@ -81,7 +80,10 @@ def _validate(data: dict[str, Any], source: str) -> RuleFile:
     version = data.get("format")
     if version != FORMAT or isinstance(version, bool):
         newer = isinstance(version, int) and version > FORMAT
-        raise RuleError(f"{source}: format: " + (f"{version} needs a newer psfgen" if newer else f"the file must begin with format = {FORMAT}"))
+        raise RuleError(
+            f"{source}: format: "
+            + (f"{version} needs a newer psfgen" if newer else f"the file must begin with format = {FORMAT}")
+        )
     try:
         return RuleFile.model_validate(data)
     except ValidationError as error:
@@ -101,7 +103,9 @@ def _inherit(tables: dict[str, Any], source: str) -> None:
             taken = {n for other, names in own.items() if other != section for n in names}
             taken.add(table.get("adjust", {}).get("name"))
             inherited = {n: value for n, value in tables[table["like"]].get(section, {}).items() if n not in taken}
-            table[section] = {n: value for n, value in own[section].items() if n not in inherited} | inherited | own[section]
+            table[section] = (
+                {n: value for n, value in own[section].items() if n not in inherited} | inherited | own[section]
+            )
 
 
 def _explain(fault: Any) -> str:
@@ -188,4 +192,4 @@ def _limit_state(names: Namespace, file: RuleFile) -> tuple[Node | None, dict[st
         modes[name] = names.resolve(names.parse(text, key), key)[0].random
         if is_condition(modes[name], names.definitions):
             raise names.error(key, "must be a margin that is negative at failure, such as resistance - load")
-    return reduce(lambda a, b: call(join, a, b), modes.values()), modes if state.g is None else {}
+    return fold(join, modes.values()), modes if state.g is None else {}

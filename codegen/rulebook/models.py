@@ -51,7 +51,9 @@ def _spectrum(names: Namespace, file: RuleFile, entry: SpectrumEntry) -> dict[st
     terms = {}
     for name, shape in entry.shapes.items():
         key = f"spectrum.shapes.{name}"
-        terms[f"shape {name} density"] = _function(names, shape.density, f"{key}.density", "MPa^2/Hz", "frequency", let=shape.let)
+        terms[f"shape {name} density"] = _function(
+            names, shape.density, f"{key}.density", "MPa^2/Hz", "frequency", let=shape.let
+        )
         for place, edge in enumerate(shape.edges):
             terms[f"shape {name} edge {place}"] = names.compile(edge, f"{key}.edges", _FREQUENCY)
     return terms
@@ -68,10 +70,14 @@ def _crack_growth(names: Namespace, file: RuleFile, entry: CrackGrowthEntry) -> 
         if name not in file.variables:
             raise names.error(f"{key}.{field}", f"no variable '{name}'{suggest(name, file.variables)}")
         if any(name in correlation.between for correlation in file.correlations):
-            raise names.error(f"{key}.{field}", "the growth model takes this variable as independent, but it is correlated")
+            raise names.error(
+                f"{key}.{field}", "the growth model takes this variable as independent, but it is correlated"
+            )
         names.require(Name(name), names.quantities[name].unit, unit, f"{key}.{field}")
         terms[field] = Name(draw_name(name))
-    units = dict.fromkeys(("thickness", "half_width", "failure_depth"), _LENGTH) | dict.fromkeys(("membrane", "bending"), _STRESS)
+    units = dict.fromkeys(("thickness", "half_width", "failure_depth"), _LENGTH) | dict.fromkeys(
+        ("membrane", "bending"), _STRESS
+    )
     for field, unit in (units | dict.fromkeys(("inspection_cycles", "refinement"), NO_UNIT)).items():
         if (value := getattr(entry, field)) is not None:
             terms[field] = names.compile(value, f"{key}.{field}", unit)
@@ -80,6 +86,8 @@ def _crack_growth(names: Namespace, file: RuleFile, entry: CrackGrowthEntry) -> 
     terms["detection"] = _function(names, entry.detection, f"{key}.detection", "", "depth")
     for name, mechanism in entry.mechanisms.items():
         place = f"{key}.mechanisms.{name}"
-        terms[f"rate {name}"] = _function(names, mechanism.rate, f"{place}.rate", "mm", "delta_k", "depth", "half_length")
+        terms[f"rate {name}"] = _function(
+            names, mechanism.rate, f"{place}.rate", "mm", "delta_k", "depth", "half_length"
+        )
         terms[f"sigma {name}"] = names.compile(mechanism.sigma_ln, f"{place}.sigma_ln", NO_UNIT)
     return terms

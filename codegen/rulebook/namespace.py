@@ -10,6 +10,7 @@ import numpy as np
 
 from ..errors import InputError, RuleError, suggest
 from ..expressions.dimensions import dimension_of, is_condition
+from ..expressions.functions import CONTEXTS
 from ..expressions.parser import KEYWORDS, parse
 from ..expressions.program import evaluate
 from ..expressions.tree import Call, ExpressionError, Name, Node, Number, Text, names_in, rewrite, walk
@@ -20,6 +21,7 @@ from .rule import Quantity
 from .schema.base import Described
 
 Locals = Mapping[str, Quantity]
+_TESTS = {"if": 1, "and": 2, "or": 2, "not": 1}  # How many of their first arguments are conditions.
 
 
 class Views(NamedTuple):
@@ -107,12 +109,10 @@ class Namespace:
         quantities = {name: (local or {}).get(name) or self.quantities[name] for name in names_in(node)}
         with self.at(key):
             node = _number_options(node, quantities)
-            for part in walk(node):
-                tests = part.args[: 1 if part.op == "if" else 2] if isinstance(part, Call) and part.op in _TESTS else ()
-                if not all(is_condition(test, self.definitions) for test in tests):
-                    raise ExpressionError(f"'{part.op}' needs a condition, such as a < b")  # type: ignore[union-attr]
-            views = self._views(node)
-            bare = rewrite(node, lambda part: part.args[0] if _is_context(part) else part)  # type: ignore[union-attr]
+            for part in (part for part in walk(node) if isinstance(part, Call) and part.op in _TESTS):
+                if not all(is_condition(test, self.definitions) for test in part.args[: _TESTS[part.op]]):
+                    raise ExpressionError(f"'{part.op}' needs a condition, such as a < b")
+            views, bare = self._views(node), rewrite(node, _without_context)
             dimensions = {name: quantity.unit.dimension for name, quantity in quantities.items()}
             dimension = dimension_of(bare, dimensions, lambda part: self.constant(part, local))
         if isinstance(bare, Number | Name):
@@ -127,7 +127,7 @@ class Namespace:
                 views = self.views.get(part.name, views)
             elif isinstance(part, Call):
                 inner = [done[id(argument)] for argument in part.args]
-                if _is_context(part):
+                if part.op in CONTEXTS:
                     views = Views(*[getattr(inner[0], part.op)] * 3)
                 else:
                     calls = {args: Call(part.op, args, part.data) for args in zip(*inner, strict=True)}
@@ -179,11 +179,8 @@ class Namespace:
         return number
 
 
-_TESTS = ("if", "and", "or", "not")
-
-
-def _is_context(node: Node) -> bool:
-    return isinstance(node, Call) and node.op in ("nominal", "design")
+def _without_context(node: Node) -> Node:
+    return node.args[0] if isinstance(node, Call) and node.op in CONTEXTS else node
 
 
 def _number_options(node: Node, quantities: Locals) -> Node:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
 
 from ..errors import suggest
 from ..expressions.tree import Call, Name, Node, Number, Text, call, reach
@@ -56,7 +56,7 @@ class QuantityLoader:
             self._declare_choice(name, choice)
         for name, steps in file.steps.items():
             names.declare(name, f"steps.{name}")
-            self.formulas[name] = (lambda name=name, steps=steps: self._steps(f"steps.{name}", steps), steps)  # type: ignore[misc]
+            self.formulas[name] = (partial(self._steps, f"steps.{name}", steps), steps)
         for name, equation in file.equations.items():
             self._formula(name, f"equations.{name}", equation.formula, equation, bare=True)
         for name, factor in file.factors.items():
@@ -199,7 +199,9 @@ class QuantityLoader:
             names.definitions[name] = views.nominal
         random: Node = views.random if views and views.random is not views.nominal else own
         design: Node = views.design if views and views.design is not views.nominal else own
-        leads = call("==", LEADING_LOAD, Number(self.combined.index(name), label=name)) if name in self.combined else own
+        leads = (
+            call("==", LEADING_LOAD, Number(self.combined.index(name), label=name)) if name in self.combined else own
+        )
         if name in self.stated:
             random = Name(draw_name(name))
             if name in self.combined:
@@ -217,18 +219,27 @@ class QuantityLoader:
             names.definitions[design_name(name)], design = design, Name(design_name(name))
             quantity = names.quantities[name]
             symbol = (quantity.symbol or name) + (",d" if "_" in (quantity.symbol or name) else "_d")
-            description = f"{quantity.description or name}, factored"
+            description = f"{quantity.subject}, factored"
             names.quantities[design_name(name)] = Quantity(design_name(name), quantity.unit, symbol, description)
         names.views[name] = Views(own, random, design)
 
     def _input(self, name: str, entry: InputEntry) -> Input:
         names, key, quantity = self.names, self.names.keys[name], self.names.quantities[name]
-        limits = {"min": (">=", entry.min), "above": (">", entry.above), "max": ("<=", entry.max), "below": ("<", entry.below)}
-        bounds = [Bound(op, names.number(v, f"{key}.{field}", quantity)) for field, (op, v) in limits.items() if v is not None]
+        limits = {
+            "min": (">=", entry.min),
+            "above": (">", entry.above),
+            "max": ("<=", entry.max),
+            "below": ("<", entry.below),
+        }
+        bounds = [
+            Bound(op, names.number(v, f"{key}.{field}", quantity)) for field, (op, v) in limits.items() if v is not None
+        ]
         default = None if entry.default is None else names.compile(entry.default, f"{key}.default", quantity)
         example = None if entry.example is None else names.number(entry.example, f"{key}.example", quantity)
-        spec = Input(quantity, default, example, tuple(bounds), entry.integer, quantity.unit if entry.unit_optional else None)
-        for field, value in (("default", default and names.constant(default)), ("example", example)):
+        spec = Input(
+            quantity, default, example, tuple(bounds), entry.integer, quantity.unit if entry.unit_optional else None
+        )
+        for field, value in (("default", names.constant(default) if default else None), ("example", example)):
             if value is not None and not spec.admits(value):
                 raise names.error(f"{key}.{field}", spec.refusal(value))
         return spec

@@ -43,6 +43,11 @@ class Quantity:
     description: str = ""
     options: tuple[str, ...] = ()
 
+    @property
+    def subject(self) -> str:
+        """The description without what qualifies it: 'Stress' of 'Stress, mean'."""
+        return self.description.replace(";", ",").partition(",")[0] or self.name
+
     def show(self, value: float, digits: int = 6) -> str:
         return self.options[int(value)] if self.options else self.unit.show(value, digits)
 

@@ -30,13 +30,18 @@ def apply_settings(data: dict[str, Any], rule: Rule, settings: Mapping[str, str]
             continue
         section = next((s for s in ("parameters", "inputs", "choices") if name in data.get(s, {})), None)
         if section is None:
-            raise InputError(f"--set: {rule.name} has no parameter, input or axis {quoted(name)}{suggest(name, settable_names(rule))}")
+            raise InputError(
+                f"--set: {rule.name} has no parameter, "
+                f"input or axis {quoted(name)}{suggest(name, settable_names(rule))}"
+            )
         quantity = rule.quantities[name]
         try:
             value = (rule.inputs.get(name) or quantity).read(text, quantity.unit)
         except InputError as error:
             raise InputError(f"--set {name}: {error}") from None
-        typed = quantity.show(value) if quantity.options else f"{quantity.unit.from_si(value):.15g} [{quantity.unit.text}]"
+        typed = (
+            quantity.show(value) if quantity.options else f"{quantity.unit.from_si(value):.15g} [{quantity.unit.text}]"
+        )
         entry = data[section][name] if isinstance(data[section][name], dict) else {}
         if section == "parameters":
             data[section][name] = entry | {"value": typed, "status": "assumed", "source": "Set for this edition"}

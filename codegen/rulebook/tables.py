@@ -1,5 +1,6 @@
 """Loads `[tables]` and `[lookups]`."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
@@ -34,7 +35,9 @@ class TableLoader:
             self.needs[name] = Call("all", (variable.mean, variable.std, *rhos))
         self.needs.update({name: spec.default for name, spec in inputs.items() if spec.default is not None})
 
-    def load(self, limit_state: Node | None, model: Mapping[str, Node]) -> tuple[dict[str, TableSpec], dict[str, Lookup]]:
+    def load(
+        self, limit_state: Node | None, model: Mapping[str, Node]
+    ) -> tuple[dict[str, TableSpec], dict[str, Lookup]]:
         """The tables, each after those that it looks values up in, and the lookups."""
         if len({name.lower() for name in self.file.tables}) < len(self.file.tables):
             raise self.names.error("tables", "two names differ only in case, and would share a file")
@@ -47,7 +50,7 @@ class TableLoader:
             reach(map(Name, tables), order)
         return tables, lookups
 
-    def _axis(self, name: str, entry: schema.AxisEntry, key: str) -> Axis:
+    def _axis(self, name: str, entry: schema.AxisEntry, key: str, cells: int) -> Axis:
         names = self.names
         names.valid_name(name, key)
         if (entry.values is None) == (entry.bands is None):
@@ -59,7 +62,7 @@ class TableLoader:
         given = entry.values if entry.values is not None else entry.bands
         assert given is not None
         spec = replace(self.inputs[name], quantity=quantity) if name in self.inputs else Input(quantity)
-        values = tuple(sorted(set(axis_values(names, given, Input(quantity) if entry.bands else spec, key))))
+        values = tuple(sorted(set(axis_values(names, given, Input(quantity) if entry.bands else spec, key, cells))))
         between = "bands" if entry.bands is not None else entry.between
         if quantity.options and between != "exact":
             raise names.error(key, "is a choice, and has nothing between its values")
@@ -94,19 +97,32 @@ class TableLoader:
             raise self.names.error(f"{key}.check", f"no check '{name}'{suggest(name, self.checks)}")
         return self.checks[name]
 
-    def _table(self, name: str, entry: schema.AnyTable, limit_state: Node | None, model: Mapping[str, Node]) -> TableSpec:
+    def _table(
+        self, name: str, entry: schema.AnyTable, limit_state: Node | None, model: Mapping[str, Node]
+    ) -> TableSpec:
         names, key = self.names, f"tables.{name}"
-        axes = [self._axis(axis, given, f"{key}.axes.{axis}") for axis, given in entry.axes.items()]
+        axes: list[Axis] = []
+        for axis, values in entry.axes.items():
+            axes.append(self._axis(axis, values, f"{key}.axes.{axis}", math.prod(before.size for before in axes)))
         adjust = None
         if given := getattr(entry, "adjust", None):
             names.valid_name(given.name, f"{key}.adjust")
-            adjust = self._span(names.describe(given.name, given, f"{key}.adjust"), given.between, f"{key}.adjust.between")
+            adjust = self._span(
+                names.describe(given.name, given, f"{key}.adjust"), given.between, f"{key}.adjust.between"
+            )
         independent = [
             self._span(self._known(n, f"{key}.independent_of"), ends, f"{key}.independent_of.{n}")
             for n, ends in getattr(entry, "independent_of", {}).items()
         ]
-        situations = [self._situation(n, s, f"{key}.situations.{n}") for n, s in getattr(entry, "situations", {}).items()]
-        parts: list[Axis | Span] = [*axes, *(axis for axis, _ in situations), *independent, *([adjust] if adjust else [])]
+        situations = [
+            self._situation(n, s, f"{key}.situations.{n}") for n, s in getattr(entry, "situations", {}).items()
+        ]
+        parts: list[Axis | Span] = [
+            *axes,
+            *(axis for axis, _ in situations),
+            *independent,
+            *([adjust] if adjust else []),
+        ]
         local = {part.quantity.name: part.quantity for part in parts}
         if len(local) < len(parts) or local.keys() & entry.design.keys():
             raise names.error(key, "sets one name twice, among axes, adjust, situations, independent_of and design")
@@ -128,7 +144,9 @@ class TableLoader:
         results = self._with_columns(draft, entry)
         local |= {n: result.quantity for n, result in results.items()}
         marks = {note: names.condition(text, f"{key}.mark", local) for note, text in entry.mark.items()}
-        spec = TableSpec(name, entry, tuple(axes), design, draft.terms, results, marks, adjust, tuple(independent), tuple(situations))
+        spec = TableSpec(
+            name, entry, tuple(axes), design, draft.terms, results, marks, adjust, tuple(independent), tuple(situations)
+        )
         self._check_layout(spec, key)
         return spec
 
@@ -150,9 +168,7 @@ class TableLoader:
         names, entry = self.names, spec.entry
         if spec.cells > MAX_CELLS:
             raise names.error(key, f"has {spec.cells:,} cells, more than the limit of {MAX_CELLS:,}")
-        situations = 1
-        for axis, _ in spec.situations:
-            situations *= axis.size
+        situations = math.prod(axis.size for axis, _ in spec.situations)
         if situations > MAX_SITUATIONS:
             raise names.error(key, f"has {situations:,} situations, more than the limit of {MAX_SITUATIONS:,}")
         for name in entry.across or ():
@@ -206,14 +222,22 @@ class TableLoader:
             if spec.adjust and spec.adjust.quantity.name not in used:
                 raise names.error(f"{key}.adjust", f"nothing in the table depends on '{spec.adjust.quantity.name}'")
             done: set[str] = {*free, *(n for n, result in spec.results.items() if result.formula is None)}
-            for name, node in [*((n, r.formula) for n, r in spec.results.items()), *(("", m) for m in spec.marks.values())]:
+            for name, node in [
+                *((n, r.formula) for n, r in spec.results.items()),
+                *(("", m) for m in spec.marks.values()),
+            ]:
                 used += [n for n in reach([node], needs, done) if n not in done] if node else []
                 done.add(name)
         held = {}
         for name in (name for name in dict.fromkeys(used) if name not in free):
             if name in self.inputs and name not in needs and name != LEADING_LOAD:
                 raise names.error(key, f"gives no value to the input '{name}'; make it an axis, or set it under design")
-            if name in self.file.factors and name not in spec.results and not tables and not self.file.factors[name].fixed:
+            if (
+                name in self.file.factors
+                and name not in spec.results
+                and not tables
+                and not self.file.factors[name].fixed
+            ):
                 raise names.error(key, f"needs the factor '{name}', which has no value here")
             varies = name in spec.design and free.intersection(reach([spec.design[name]], needs, free))
             if (name in self.inputs or name in spec.design) and name in needs and not varies:

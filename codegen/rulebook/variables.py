@@ -40,7 +40,9 @@ class StatedVariable:
         )
         cause = ""
         if (keys | {"mean"} if derived else keys) not in forms:
-            cause = "needs " + ", or ".join(" and ".join(sorted(form, key=(_WITH_UNIT + _PURE).index)) for form in forms)
+            cause = "needs " + ", or ".join(
+                " and ".join(sorted(form, key=(_WITH_UNIT + _PURE).index)) for form in forms
+            )
             cause += f"; it has {', '.join(sorted(keys)) or 'none of these'}"
         elif len(link) > 1:
             cause = "has both bias and fractile; give one"
@@ -65,7 +67,10 @@ class StatedVariable:
             self.names.require(node, found, unit if field in _WITH_UNIT else NO_UNIT, f"{self.key}.{field}")
             terms[field] = views.nominal
         if "std" in terms and isinstance(terms["std"], Number):  # A spread of 5 degC is 5 K.
-            terms["std"] = Number(terms["std"].value - terms["std"].unit.offset, Unit("", 1, unit.dimension) if unit.offset else terms["std"].unit)
+            terms["std"] = Number(
+                terms["std"].value - terms["std"].unit.offset,
+                Unit("", 1, unit.dimension) if unit.offset else terms["std"].unit,
+            )
         self._check_constants(terms)
         nominal = terms.get("nominal", Name(self.name) if self.has_nominal else None)
         mean, std = self._moments(terms, nominal)

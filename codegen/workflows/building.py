@@ -9,8 +9,8 @@ from pathlib import Path
 from .. import resources
 from ..calibration.builder import compute_tables
 from ..calibration.work import Work
-from ..edition.edition import MANIFEST, Edition, edition_files, editions_in
-from ..edition.store import backup_of, replace_folder, write_file
+from ..edition.edition import Edition, edition_files
+from ..edition.store import replace_folder, write_file
 from ..edition.table import FAILURES, Table
 from ..errors import EditionError, InputError, RuleError, suggest
 from ..rulebook.loader import RuleName, load_rule
@@ -53,7 +53,11 @@ class Built:
     @property
     def warnings(self) -> list[str]:
         counts = [(table, status, table.status.count(status)) for table in self.tables.values() for status in FAILURES]
-        return [f"{self.name} {table.name}: {count} cells are {status}, and hold no number" for table, status, count in counts if count]
+        return [
+            f"{self.name} {table.name}: {count} cells are {status}, and hold no number"
+            for table, status, count in counts
+            if count
+        ]
 
 
 def build(
@@ -79,16 +83,23 @@ def build(
     settings, rules = settings or {}, [load_rule(name) for name in dict.fromkeys(names or resources.bundled_rules())]
     if len({rule.name.lower() for rule in rules}) < len(rules):
         raise InputError("two of these rules have the same name, and would share a folder")
-    for kind, given, known_in in (("parameter, input or axis", settings, settable_names), ("table", tables, lambda rule: rule.tables)):
+    for kind, given, known_in in (
+        ("parameter, input or axis", settings, settable_names),
+        ("table", tables, lambda rule: rule.tables),
+    ):
         known_names = sorted({name for rule in rules for name in known_in(rule)})
         for name in (name for name in given if name not in known_names):
-            raise InputError(f"{rules[0].source if len(rules) == 1 else 'the rules'}: no {kind} '{name}'{suggest(name, known_names)}")
+            raise InputError(
+                f"{rules[0].source if len(rules) == 1 else 'the rules'}: no {kind} '{name}'{suggest(name, known_names)}"
+            )
     orders = []
     # The largest first, so that the cores finish together.
     for rule in sorted(rules, key=lambda rule: -sum(table.cells for table in rule.tables.values())):
         own = [name for name in tables if name in rule.tables]
         if not rule.tables and not rule.checks:
-            raise RuleError(f"{rule.source}: has no [tables] and no [checks], and so nothing to build; try `psfgen beta`")
+            raise RuleError(
+                f"{rule.source}: has no [tables] and no [checks], and so nothing to build; try `psfgen beta`"
+            )
         if rule.name.startswith("."):
             raise InputError(f"{rule.source}: the name of a rule cannot begin with a dot")
         if own or not tables:
@@ -114,7 +125,11 @@ def _prepare(order: Order, work: Work) -> Built:
     files = edition_files(rule, tables, order.folder)
     # A page or workbook that is there already is made anew, since it would otherwise show the old numbers.
     workbook, folder = f"{rule.name}.xlsx", earlier.folder if earlier else order.folder
-    wanted = [name for kind, name in (("xlsx", workbook), ("html", PAGE)) if kind in order.formats or (earlier and (folder / name).exists())]
+    wanted = [
+        name
+        for kind, name in (("xlsx", workbook), ("html", PAGE))
+        if kind in order.formats or (earlier and (folder / name).exists())
+    ]
     if wanted:
         from ..publishing.publication import Publication
         from ..publishing.site import rule_page
@@ -124,14 +139,22 @@ def _prepare(order: Order, work: Work) -> Built:
         publication = Publication(rule, tables, Templates(order.templates))
         for done, name in enumerate(wanted):
             work.progress(f"{rule.name}: publishing", done / len(wanted))
-            files[name] = rule_page(publication, workbook in wanted).encode() if name == PAGE else rule_workbook(publication)
+            files[name] = (
+                rule_page(publication, workbook in wanted).encode() if name == PAGE else rule_workbook(publication)
+            )
     if rule.path.resolve() == (order.folder / f"{rule.name}.toml").resolve():
         del files[f"{rule.name}.toml"]  # The rule file itself lives here, and stays as it is.
-    return Built(rule.name, order.folder, computed, files, [f"{name}.csv" for name in earlier.manifest["tables"]] if earlier else ())
+    return Built(
+        rule.name,
+        order.folder,
+        computed,
+        files,
+        [f"{name}.csv" for name in earlier.manifest["tables"]] if earlier else (),
+    )
 
 
 def _earlier_edition(folder: Path) -> Edition | None:
-    if (folder / MANIFEST).is_file() or (backup_of(folder) / MANIFEST).is_file():
+    if Edition.exists(folder):
         try:
             return Edition.open(folder)
         except EditionError as error:
@@ -161,7 +184,11 @@ def _write_index(out: Path, templates: Path | None) -> None:
     entries = []
     for page in sorted(out.glob(f"[!.]*/{PAGE}")):
         with suppress(EditionError):  # Another folder's faults are no reason to fail this build.
-            for edition in editions_in(page.parent).values() if (page.parent / MANIFEST).is_file() else ():
-                has_workbook = (page.parent / f"{edition.name}.xlsx").is_file()
-                entries.append({"description": "", **edition.manifest, "name": edition.name, "label": edition.label, "has_workbook": has_workbook})
+            edition = Edition.open(page.parent)
+            facts = {
+                "name": edition.name,
+                "label": edition.label,
+                "has_workbook": (page.parent / f"{edition.name}.xlsx").is_file(),
+            }
+            entries.append({"description": "", **edition.manifest, **facts})
     write_file(out / PAGE, index_page(Templates(templates), entries).encode())

@@ -48,7 +48,9 @@ class Checker:
         checker = cls(plan, edition_label(rule.name, rule.fingerprint, rule.settings))
         for reading in plan.readings:
             if getattr(rule.tables[reading.table.name].entry, "objective", "") == "closest":
-                checker.warnings.append(f"the factors of '{reading.table.name}' are the closest to the target, and may fall short of it")
+                checker.warnings.append(
+                    f"the factors of '{reading.table.name}' are the closest to the target, and may fall short of it"
+                )
         return checker
 
     def read(self, typed: Mapping[str, object]) -> dict[str, float]:
@@ -71,7 +73,11 @@ class Checker:
             given |= found
             used |= {*found, *(shape_inputs(rule, shape_name(rule, text)) if source == "shape" else ())}
         if unused := [name for name in given if name not in used]:
-            others = f" (the others are {', '.join(n for n in rule.checks if n != plan.check.name)})" if len(rule.checks) > 1 else ""
+            others = (
+                f" (the others are {', '.join(n for n in rule.checks if n != plan.check.name)})"
+                if len(rule.checks) > 1
+                else ""
+            )
             self.warnings.append(f"the check '{plan.check.name}' does not use {', '.join(unused)}{others}")
         return {name: value for name, value in given.items() if name in plan.inputs}
 
@@ -107,16 +113,24 @@ class Checker:
         if output is not None:
             if source is not None and output.exists() and output.samefile(source):
                 raise InputError(f"{output}: is the input file; write the results to another")
-            files[output] = design_lists.list_file(output, design_lists.result_columns(outcome, batch), self.plan, self.edition)
+            files[output] = design_lists.list_file(
+                output, design_lists.result_columns(outcome, batch), self.plan, self.edition
+            )
         if report is not None:
             from ..publishing.site import MOST_REPORTED, report_page
             from ..publishing.templating import Templates
 
             if report.suffix.lower() not in (".html", ".htm"):
-                raise InputError(f"{report}: a report is a page, so its name must end in .html; print it from a browser for a PDF")
+                raise InputError(
+                    f"{report}: a report is a page, so its name must end in .html; print it from a browser for a PDF"
+                )
             if len(outcome) > MOST_REPORTED:
-                raise InputError(f"{report}: a report takes at most {MOST_REPORTED} designs, and the list has {len(outcome):,}")
-            files[report] = report_page(Templates(templates), outcome, self.edition, batch.titles() if batch else [""]).encode()
+                raise InputError(
+                    f"{report}: a report takes at most {MOST_REPORTED} designs, and the list has {len(outcome):,}"
+                )
+            files[report] = report_page(
+                Templates(templates), outcome, self.edition, batch.titles() if batch else [""]
+            ).encode()
         for path, data in files.items():
             write_file(path, data)
 

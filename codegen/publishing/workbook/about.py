@@ -15,7 +15,13 @@ def write_about(book: Book, sheet: Sheet) -> None:
     for column, width in enumerate(_WIDTHS):
         sheet.set_column(column, column, width)
     row = 0
-    opening = [(words["masthead"], "bold"), (rule.title, "title"), (rule.file.description, ""), (rule.file.notice, "warn bold"), (DISCLAIMER, "bold")]
+    opening = [
+        (words["masthead"], "bold"),
+        (rule.title, "title"),
+        (rule.file.description, ""),
+        (rule.file.notice, "warn bold"),
+        (DISCLAIMER, "bold"),
+    ]
     for text, looks in opening:
         row = book.paragraph(sheet, row, text, (0, 2), sum(_WIDTHS), looks) if text else row
     row = book.section(sheet, row, words["contents"], 2)
@@ -25,13 +31,19 @@ def write_about(book: Book, sheet: Sheet) -> None:
         row = book.paragraph(sheet, row, about, (1, 2), sum(_WIDTHS[1:]))
 
     def standing(entry: dict[str, str]) -> str:
-        return ". ".join(filter(None, [entry["value"], entry["status"].upper() if entry["status"] != "cited" else "Cited", entry["source"]]))
+        return ". ".join(
+            filter(
+                None,
+                [entry["value"], entry["status"].upper() if entry["status"] != "cited" else "Cited", entry["source"]],
+            )
+        )
 
     sections: dict[str, list[tuple[str, ...]]] = {
         "assumptions": [(text,) for text in rule.file.assumptions],
         "not_covered": [(text,) for text in rule.file.not_covered],
         "constants": [(entry["name"], entry["description"], standing(entry)) for entry in notation.parameters()],
-        "variables": [(v["name"], v["description"], f"{v['dist']}: {v['moments']}") for v in notation.variables()] + [(text,) for text in notation.correlations()],
+        "variables": [(v["name"], v["description"], f"{v['dist']}: {v['moments']}") for v in notation.variables()]
+        + [(text,) for text in notation.correlations()],
         "equations": [(line.symbol, line.description, f"= {line.formula}") for line in notation.equations()],
         "sources": [(text,) for text in rule.file.sources],
         "provenance": [*book.publication.provenance, ("Made with", f"psfgen {__version__}")],
@@ -42,6 +54,8 @@ def write_about(book: Book, sheet: Sheet) -> None:
             last = len(entry) - 1
             sheet.write_row(row, 0, entry[:last], book.format("line wrap", valign="top"))
             book.paragraph(sheet, row, entry[last], (last, 2), sum(_WIDTHS[last:]), "line")
-            lines = [len(text) / width for text, width in zip(entry, (*_WIDTHS[:last], sum(_WIDTHS[last:])), strict=True)]
+            lines = [
+                len(text) / width for text, width in zip(entry, (*_WIDTHS[:last], sum(_WIDTHS[last:])), strict=True)
+            ]
             book.fit_row(sheet, row, max(lines))
             row += 1

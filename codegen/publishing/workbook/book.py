@@ -38,6 +38,11 @@ def number_format(spec: str, value: float = 1.0) -> str:
     return "0" + ("." + "0" * digits if digits else "") + ("E+00" if spec[-1] == "e" else "")
 
 
+def typed_format(value: object) -> str:
+    """A target probability reads better with an exponent."""
+    return "0.0#E+00" if isinstance(value, float) and 0 < value < 1e-3 else "General"
+
+
 def cell_of(sheet: Sheet, row: int, column: int) -> str:
     return f"{quote_sheetname(sheet.name)}!{xl_rowcol_to_cell(row, column, True, True)}"
 
@@ -53,20 +58,38 @@ class Book:
         self.style, self.layout, self.sheets, self.words = (settings[s] for s in ("style", "layout", "sheets", "words"))
         colours = [value for name, value in self.style.items() if not name.startswith("font")]
         if not 1 <= self.layout["list_rows"] <= 5000 or not all(re.fullmatch("#[0-9A-Fa-f]{6}", c) for c in colours):
-            raise InputError(f"{publication.templates.own}: workbook.toml: list_rows must be 1 to 5000, and colours like #1F4E79")
+            raise InputError(
+                f"{publication.templates.own}: workbook.toml: list_rows must be 1 to 5000, and colours like #1F4E79"
+            )
         self.output = io.BytesIO()
         font = {"font_name": self.style["font"], "font_size": self.style["font_size"], "valign": "vcenter"}
         self.file = Workbook(self.output, {"in_memory": True, "default_format_properties": font, **TEXT_STAYS_TEXT})
         # A fixed date makes two builds alike.
-        self.file.set_properties({"title": self.rule.title, "comments": publication.label, "created": datetime(2000, 1, 1)})
+        self.file.set_properties(
+            {"title": self.rule.title, "comments": publication.label, "created": datetime(2000, 1, 1)}
+        )
         self.contents: list[tuple[Sheet, str]] = []
         self._formats: dict[Any, Any] = {}
         self._names: set[str] = set()
         style = self.style
         self._looks: dict[str, dict[str, Any]] = {
             "title": {"bold": True, "font_size": style["font_size"] + 5, "font_color": style["accent"]},
-            "section": {"bold": True, "font_size": style["font_size"] + 1, "font_color": style["accent"], "bottom": 2, "bottom_color": style["accent"]},
-            "head": {"bold": True, "font_color": style["on_accent"], "bg_color": style["accent"], "align": "center", "text_wrap": True, "border": 1, "border_color": style["rule"]},
+            "section": {
+                "bold": True,
+                "font_size": style["font_size"] + 1,
+                "font_color": style["accent"],
+                "bottom": 2,
+                "bottom_color": style["accent"],
+            },
+            "head": {
+                "bold": True,
+                "font_color": style["on_accent"],
+                "bg_color": style["accent"],
+                "align": "center",
+                "text_wrap": True,
+                "border": 1,
+                "border_color": style["rule"],
+            },
             "stub": {"bg_color": style["tint"]},
             "input": {"bg_color": style["input"], "border": 1, "border_color": style["rule"], "locked": False},
             "line": {"bottom": 4, "bottom_color": style["rule"]},
@@ -117,7 +140,9 @@ class Book:
         self._names.add(text.lower())
         self.file.define_name(text, f"={place}")
 
-    def paragraph(self, sheet: Sheet, row: int, text: str, columns: tuple[int, int], width: float, looks: str = "") -> int:
+    def paragraph(
+        self, sheet: Sheet, row: int, text: str, columns: tuple[int, int], width: float, looks: str = ""
+    ) -> int:
         """Wrapped across columns whose widths add up to `width`. Returns the next row."""
         style = self.format(f"{looks} wrap", valign="top")
         if columns[1] > columns[0]:
@@ -135,7 +160,9 @@ class Book:
             sheet.write(row + 1, column, text * (column == 0), self.format("section"))
         return row + 2
 
-    def symbol(self, sheet: Sheet, row: int, column: int, quantity: Quantity, looks: str, *, heading: bool = False) -> None:
+    def symbol(
+        self, sheet: Sheet, row: int, column: int, quantity: Quantity, looks: str, *, heading: bool = False
+    ) -> None:
         """With its subscript. As a heading it has its unit too, and falls back on the name."""
         base, _, index = quantity.symbol.partition("_")
         unit = f" [{quantity.unit.pretty}]" if heading and quantity.unit.text else ""
@@ -143,8 +170,19 @@ class Book:
             name = quantity.name.replace("_", " ") if heading or len(quantity.name) <= 3 else ""
             sheet.write(row, column, (base or name) + unit, self.format(looks))
             return
-        font = {name: value for look in looks.split() for name, value in self._looks[look].items() if name in ("bold", "font_color")}
-        parts = [self.format(**font), base, self.format(**font, font_script=2), index, *([self.format(**font), unit] if unit else [])]
+        font = {
+            name: value
+            for look in looks.split()
+            for name, value in self._looks[look].items()
+            if name in ("bold", "font_color")
+        }
+        parts = [
+            self.format(**font),
+            base,
+            self.format(**font, font_script=2),
+            index,
+            *([self.format(**font), unit] if unit else []),
+        ]
         sheet.write_rich_string(row, column, *parts, self.format(looks))
 
     def colour_verdicts(self, sheet: Sheet, *area: int) -> None:

@@ -12,7 +12,7 @@ from ...inputs.units import unit_choices
 from ...rulebook.rule import Input
 from ..calculator import opening_value
 from ..notation import Notation, utilisation_meaning
-from .book import Book, Sheet, cell_of, literal
+from .book import Book, Sheet, cell_of, literal, typed_format
 from .data import DataSheet
 from .working import MESSAGE, USED, VERDICT, Design, Source, Working
 
@@ -38,7 +38,10 @@ class _Forms:
             name: Source(cell_of(form, row, _VALUE), cell_of(form, row, _UNIT), self._stored(name))
             for row, name in enumerate(plan.inputs, _FIRST_INPUT)
         }
-        varied = [Design(typed | {name: self._fixed(name, value) for name, value in option.items()}) for option in self.options]
+        varied = [
+            Design(typed | {name: self._fixed(name, value) for name, value in option.items()})
+            for option in self.options
+        ]
         listed = [self._listed(listing, place) for place in range(book.layout["list_rows"])]
         self.working = Working(book, plan, data, [Design(typed), *varied, *listed])
         self._write_form(form)
@@ -59,31 +62,52 @@ class _Forms:
     def _fixed(self, name: str, value: float) -> Source:
         quantity = self.rule.quantities[name]
         unit = self.rule.shown(quantity.unit)
-        return Source(literal(quantity.show(value)) if quantity.options else f"({unit.from_si(value)!r})", literal(unit.pretty), value)
+        return Source(
+            literal(quantity.show(value)) if quantity.options else f"({unit.from_si(value)!r})",
+            literal(unit.pretty),
+            value,
+        )
 
     def _listed(self, sheet: Sheet, place: int) -> Design:
         """By position, so that cutting and pasting cells cannot drag a reference along."""
         area = f"{quote_sheetname(sheet.name)}!$A:${xl_col_to_name(len(self.plan.inputs) + 1)}"
         row = _FIRST_LISTED + place + 1
         sources = {
-            name: Source(f"INDEX({area},{row},{column})", f"INDEX({area},{_FIRST_LISTED},{column})", math.nan if place else self._stored(name))
+            name: Source(
+                f"INDEX({area},{row},{column})",
+                f"INDEX({area},{_FIRST_LISTED},{column})",
+                math.nan if place else self._stored(name),
+            )
             for column, name in enumerate(self.plan.inputs, 2)
         }
         blank = "&".join(source.value for source in sources.values()) or '""'
         return Design(sources, f'IFERROR({blank}="",FALSE)', place > 0 or all(v is None for v in self.opening.values()))
 
-    def _entry_cells(self, sheet: Sheet, spec: Input, first: tuple[int, int], last: tuple[int, int], unit_cell: tuple[int, int]) -> None:
-        book, quantity = self.book, spec.quantity
+    def _entry_cells(
+        self, sheet: Sheet, spec: Input, first: tuple[int, int], last: tuple[int, int], unit_cell: tuple[int, int]
+    ) -> None:
+        book, quantity, opening = self.book, spec.quantity, self.opening[spec.quantity.name]
         for row in range(first[0], last[0] + 1):
-            sheet.write(row, first[1], self.opening[quantity.name] if row == first[0] else None, book.format("input right"))
+            sheet.write(
+                row,
+                first[1],
+                opening if row == first[0] else None,
+                book.format("input right", num_format=typed_format(opening)),
+            )
         if quantity.options:
-            sheet.data_validation(*first, *last, {"validate": "list", "source": self.data.column(f"{quantity.name} (options)", quantity.options)})
+            sheet.data_validation(
+                *first,
+                *last,
+                {"validate": "list", "source": self.data.column(f"{quantity.name} (options)", quantity.options)},
+            )
         if quantity.unit.text:
             units = [unit.pretty for unit in unit_choices(self.rule.shown(quantity.unit))]
             sheet.write(*unit_cell, units[0], book.format("input centre"))
             sheet.data_validation(*unit_cell, *unit_cell, {"validate": "list", "source": units})
 
-    def _show(self, sheet: Sheet, cell: tuple[int, int], name: str, design: int, looks: str, *, by_row: bool = False) -> None:
+    def _show(
+        self, sheet: Sheet, cell: tuple[int, int], name: str, design: int, looks: str, *, by_row: bool = False
+    ) -> None:
         """One of a design's results, or one of its quantities in the unit shown."""
         working = self.working
 
@@ -98,7 +122,11 @@ class _Forms:
             unit, judge = self.rule.shown(quantity.unit), USED if name in self.plan.factors else name
             words = ("no", "yes") if is_condition(Name(name), self.rule.definitions) else quantity.options
             known = not isinstance(value, str) and not isinstance(working.stored[judge][design], str)
-            shown = f"CHOOSE({formula}+1,{','.join(map(literal, words))})" if words else f"({formula}-{unit.offset!r})/{unit.size!r}"
+            shown = (
+                f"CHOOSE({formula}+1,{','.join(map(literal, words))})"
+                if words
+                else f"({formula}-{unit.offset!r})/{unit.size!r}"
+            )
             formula = f'IF(AND(ISNUMBER({formula}),ISNUMBER({place(judge)})),{shown},"")'
             value = "" if not known else words[int(value)] if words else unit.from_si(value)
             pattern = "[>=1000]0;[>=0.001]0.000#;General"
@@ -141,7 +169,9 @@ class _Forms:
                 node = self.rule.definitions.get(name)
                 self._label(sheet, row, name, name if node is None else f"{name} = {self.notation.symbols(node)}")
                 self._show(sheet, (row, _VALUE), name, 0, "line right" + " bold" * (word == "factors"))
-                sheet.write(row, _UNIT, self.rule.shown(self.rule.quantities[name].unit).pretty, book.format("line centre"))
+                sheet.write(
+                    row, _UNIT, self.rule.shown(self.rule.quantities[name].unit).pretty, book.format("line centre")
+                )
                 row += 1
         row = book.section(sheet, row, words["requirement"], _NOTE)
         row = book.paragraph(sheet, row, self.notation.symbols(plan.check.require), whole, sum(_WIDTHS))
@@ -155,13 +185,20 @@ class _Forms:
         book.symbol(sheet, row, 1, quantity, "line centre")
         sheet.write_blank(row, _UNIT, None, book.format("line"))
         sheet.write(row, _NOTE, note, book.format("line quiet wrap inset"))
-        book.fit_row(sheet, row, max(len(note) / (1.1 * _WIDTHS[_NOTE]), len(quantity.description) / (1.1 * _WIDTHS[0])))
+        book.fit_row(
+            sheet, row, max(len(note) / (1.1 * _WIDTHS[_NOTE]), len(quantity.description) / (1.1 * _WIDTHS[0]))
+        )
         book.define(self.plan.check.name, name, cell_of(sheet, row, _VALUE))
 
     def _result_columns(self, sheet: Sheet, first: int, head: tuple[int, int], designs: range, *, by_row: bool) -> int:
         """From column `first`, under the heading rows `head`. Returns the last column."""
         book, words = self.book, self.book.words
-        titles = {VERDICT: words["verdict"], USED: words["utilisation"], **{n: n for n in self.plan.factors}, MESSAGE: words["message"]}
+        titles = {
+            VERDICT: words["verdict"],
+            USED: words["utilisation"],
+            **{n: n for n in self.plan.factors},
+            MESSAGE: words["message"],
+        }
         for column, (name, text) in enumerate(titles.items(), first):
             sheet.set_column(column, column, {VERDICT: 14, MESSAGE: 60}.get(name, 10))
             if head[1] > head[0]:
@@ -188,9 +225,15 @@ class _Forms:
             sheet.write(top, column, name.replace("_", " "), book.format("head"))
             book.symbol(sheet, top + 1, column, spec.quantity, "head")
             sheet.write_blank(top + 2, column, None, book.format("head"))
-            self._entry_cells(sheet, spec, (_FIRST_LISTED, column), (_FIRST_LISTED + count - 1, column), (top + 2, column))
-        last = self._result_columns(sheet, len(self.plan.inputs) + 1, (top, top + 2), range(first_design, first_design + count), by_row=True)
-        for row, (text, looks) in enumerate(((self.title, "title"), (self.rule.file.notice, "warn bold"), (book.words["list_help"], "quiet"))):
+            self._entry_cells(
+                sheet, spec, (_FIRST_LISTED, column), (_FIRST_LISTED + count - 1, column), (top + 2, column)
+            )
+        last = self._result_columns(
+            sheet, len(self.plan.inputs) + 1, (top, top + 2), range(first_design, first_design + count), by_row=True
+        )
+        for row, (text, looks) in enumerate(
+            ((self.title, "title"), (self.rule.file.notice, "warn bold"), (book.words["list_help"], "quiet"))
+        ):
             book.paragraph(sheet, row, text, (0, last), 11 * last + 50, looks)
         sheet.freeze_panes(_FIRST_LISTED, 1)
 
@@ -199,7 +242,12 @@ class _Forms:
         sheet.set_column(0, len(names) - 1, 16)
         for column, name in enumerate(names):
             sheet.write(_FIRST_OPTION - 1, column, name.replace("_", " "), book.format("head"))
-            sheet.write_column(_FIRST_OPTION, column, [self.notation.value(name, o[name]) for o in self.options], book.format("line stub"))
+            sheet.write_column(
+                _FIRST_OPTION,
+                column,
+                [self.notation.value(name, o[name]) for o in self.options],
+                book.format("line stub"),
+            )
         head = (_FIRST_OPTION - 1, _FIRST_OPTION - 1)
         last = self._result_columns(sheet, len(names), head, range(1, 1 + len(self.options)), by_row=False)
         sheet.set_column(last, last, 34)

@@ -4,7 +4,7 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 
 from ...edition.table import OK, Table, axis_label, strides
 from ...rulebook.rule import Quantity
-from .book import Book, Sheet, literal, number_format
+from .book import Book, Sheet, literal, number_format, typed_format
 from .data import DataSheet
 from .tables import MOST_CELLS
 
@@ -21,7 +21,11 @@ def write_lookup(book: Book, data: DataSheet) -> None:
     for column, width in enumerate(_WIDTHS):
         sheet.set_column(column, column, width)
     row = 0
-    for text, looks in ((book.sheets["lookup"], "title"), (book.rule.file.notice, "warn bold"), (book.words["lookup_help"], "quiet")):
+    for text, looks in (
+        (book.sheets["lookup"], "title"),
+        (book.rule.file.notice, "warn bold"),
+        (book.words["lookup_help"], "quiet"),
+    ):
         row = book.paragraph(sheet, row, text, (0, 3), sum(_WIDTHS), looks)
     breaks = [0]
     for number, table in tables:
@@ -40,7 +44,12 @@ def _write_block(book: Book, sheet: Sheet, data: DataSheet, table: Table, row: i
         labels = [text if axis.quantity.options or axis.between == "bands" else float(text) for text in texts]
         source = data.column(f"{table.name}: {axis.name} (list)", labels)
         _label(book, sheet, row, axis.quantity)
-        sheet.write(row, _VALUE, labels[shown // stride % axis.size], book.format("input right"))
+        sheet.write(
+            row,
+            _VALUE,
+            labels[shown // stride % axis.size],
+            book.format("input right", num_format=typed_format(labels[0])),
+        )
         sheet.data_validation(row, _VALUE, row, _VALUE, {"validate": "list", "source": source})
         terms.append(f"(MATCH({xl_rowcol_to_cell(row, _VALUE, True, True)},{source},0)-1)*{stride}")
         row += 1
@@ -48,20 +57,34 @@ def _write_block(book: Book, sheet: Sheet, data: DataSheet, table: Table, row: i
     typed = f"{xl_rowcol_to_cell(row - len(terms), _VALUE)}:{xl_rowcol_to_cell(row - 1, _VALUE)}"
     place = f"IF(COUNTA({typed})={len(terms)},{'+'.join(terms)}+1,NA())"
     for name, column in table.axis_columns().items():
-        values = [column.quantity.show(v) if column.quantity.options else float(t) for v, t in zip(column.values, column.texts(), strict=True)]
+        values = [
+            column.quantity.show(v) if column.quantity.options else float(t)
+            for v, t in zip(column.values, column.texts(), strict=True)
+        ]
         book.define(table.name, name, data.column(f"{table.name}: {column.quantity.unit.heading(name)}", values))
     for name, column in table.columns.items():
-        values = [float(text) if text else status if status != OK else "n/a" for text, status in zip(column.texts(), table.status, strict=True)]
+        values = [
+            float(text) if text else status if status != OK else "n/a"
+            for text, status in zip(column.texts(), table.status, strict=True)
+        ]
         source = data.column(f"{table.name}: {column.quantity.unit.heading(name)}", values)
         book.define(table.name, name, source)
         _label(book, sheet, row, column.quantity)
         pattern = "General" if column.format.endswith("g") else number_format(column.format)
         style = book.format("line right " + ("quiet" if column.evidence else "bold"), num_format=pattern)
-        sheet.write_formula(row, _VALUE, f"=IFERROR(INDEX({source},{place}),{literal('choose from the lists')})", style, values[shown])
+        sheet.write_formula(
+            row, _VALUE, f"=IFERROR(INDEX({source},{place}),{literal('choose from the lists')})", style, values[shown]
+        )
         row += 1
     if any(table.remarks):
         source = data.column(f"{table.name}: note", [remark or " " for remark in table.remarks])
-        sheet.write_formula(row, _VALUE, f'=IFERROR(INDEX({source},{place}),"")', book.format("right italic warn"), table.remarks[shown] or " ")
+        sheet.write_formula(
+            row,
+            _VALUE,
+            f'=IFERROR(INDEX({source},{place}),"")',
+            book.format("right italic warn"),
+            table.remarks[shown] or " ",
+        )
         row += 1
     return row
 

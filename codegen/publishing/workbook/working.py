@@ -80,7 +80,9 @@ class Working:
         given = {name: np.array([design.sources[name].stored for design in self.designs]) for name in plan.inputs}
         steps = run_steps(plan, given)
         conditions = [*(guard.condition for guard in plan.guards), *(condition for condition, _ in plan.remarks)]
-        steps |= {title: evaluate(node, steps) for title, node in zip(self.guards + self.remarks, conditions, strict=True)}
+        steps |= {
+            title: evaluate(node, steps) for title, node in zip(self.guards + self.remarks, conditions, strict=True)
+        }
         steps |= {f"[typed {name}]": values for name, values in given.items()}
         stored = {
             title: [value if math.isfinite(value) else NO_NUMBER for value in np.broadcast_to(values, count).tolist()]
@@ -95,7 +97,10 @@ class Working:
             USED: ("" if math.isnan(used) else used for used in outcome.utilisation.tolist()),
             MESSAGE: outcome.messages,
         }
-        return stored | {t: ["" if d.is_empty else v for d, v in zip(self.designs, values, strict=True)] for t, values in results.items()}  # type: ignore[call-overload]
+        return stored | {
+            t: ["" if d.is_empty else v for d, v in zip(self.designs, values, strict=True)]
+            for t, values in results.items()
+        }
 
     def _safely(self, node: Node | None) -> str:
         return _NONE if node is None else f"IFERROR({self.printer(node)},{_NONE})"
@@ -105,7 +110,10 @@ class Working:
         for name, node in plan.steps.items():
             if name in plan.inputs:
                 typed = at(f"[typed {name}]")
-                yield name, f'IF({at(f"[problem {name}]")}<>"",{_NONE},IF(ISNUMBER({typed}),{typed},{self._safely(node)}))'
+                yield (
+                    name,
+                    f'IF({at(f"[problem {name}]")}<>"",{_NONE},IF(ISNUMBER({typed}),{typed},{self._safely(node)}))',
+                )
             else:
                 yield name, self._safely(node)
         yield from zip(self.guards, (self._safely(guard.condition) for guard in plan.guards), strict=True)
@@ -115,7 +123,10 @@ class Working:
     def _result(self, heading_row: int, on_problem: str, on_undefined: str, otherwise: str) -> str:
         """The first guard that is broken decides; its verdict and message stand above its column."""
         at, count = self._at, len(self.guards)
-        span = [f"{at(self.guards[0], row)}:{at(self.guards[-1], row)}" if count else "" for row in (_ROW, f"${heading_row}")]
+        span = [
+            f"{at(self.guards[0], row)}:{at(self.guards[-1], row)}" if count else ""
+            for row in (_ROW, f"${heading_row}")
+        ]
         formula = f"IF(COUNT({','.join(filter(None, [span[0], at(UTILISATION)]))})<={count},{on_undefined},{otherwise})"
         if count:
             formula = f"IFERROR(INDEX({span[1]},MATCH(0,{span[0]},0)),{formula})"
@@ -129,7 +140,10 @@ class Working:
             sheet.write_column(0, self.places[title], [verdict_text(guard.verdict), guard.message])
         for title, (_, remark) in zip(self.remarks, plan.remarks, strict=True):
             sheet.write_string(1, self.places[title], remark)
-        error, notes = literal(verdict_text(ERROR)), "&".join(f'IF({at(t)}=1,"; "&{at(t, "$2")},"")' for t in self.remarks)
+        error, notes = (
+            literal(verdict_text(ERROR)),
+            "&".join(f'IF({at(t)}=1,"; "&{at(t, "$2")},"")' for t in self.remarks),
+        )
         results = {
             VERDICT: self._result(1, error, error, f'IF({at(UTILISATION)}<={PASS_LIMIT},"PASS","FAIL")'),
             MESSAGE: self._result(2, at(PROBLEMS), literal(UNDEFINED), f"MID({notes},3,2000)" if notes else '""'),
@@ -139,7 +153,10 @@ class Working:
         shared = dict(self._shared_formulas())
         for title, formula in shared.items():
             if len(formula) + 3 * formula.count(_ROW) > _LONGEST or _nesting(formula) > _DEEPEST:
-                raise RuleError(f"{plan.rule.source}: {title}: is too long for one cell of a workbook; split it into several equations")
+                raise RuleError(
+                    f"{plan.rule.source}: {title}: is too long for one cell of a workbook; "
+                    "split it into several equations"
+                )
         for number, design in enumerate(self.designs):
             formulas = shared | {title: f'IF({design.empty},"",{formula})' for title, formula in results.items()}
             for name, spec in plan.inputs.items():
@@ -147,16 +164,27 @@ class Working:
                 formulas[f"[problem {name}]"] = _problem(name, spec, design.sources[name], at(f"[typed {name}]"))
             row = str(_FIRST + number)
             for title, formula in formulas.items():
-                sheet.write_formula(_FIRST + number - 1, self.places[title], formula.replace(_ROW, row), None, self.stored[title][number])
+                sheet.write_formula(
+                    _FIRST + number - 1,
+                    self.places[title],
+                    formula.replace(_ROW, row),
+                    None,
+                    self.stored[title][number],
+                )
 
     def _typed(self, spec: Input, source: Source) -> str:
         """The typed value in SI, or the place of the typed option."""
         quantity, value = spec.quantity, source.value
         if quantity.options:
-            cases = [(f'TRIM({value}&"")={literal(option)}', str(place)) for place, option in enumerate(quantity.options)]
+            cases = [
+                (f'TRIM({value}&"")={literal(option)}', str(place)) for place, option in enumerate(quantity.options)
+            ]
         elif quantity.unit.text:
             units = unit_choices(self.plan.rule.shown(quantity.unit))
-            cases = [(f"{source.unit}={literal(u.pretty)}", f"{value}*{u.size!r}" + f"+{u.offset!r}" * bool(u.offset)) for u in units]
+            cases = [
+                (f"{source.unit}={literal(u.pretty)}", f"{value}*{u.size!r}" + f"+{u.offset!r}" * bool(u.offset))
+                for u in units
+            ]
         else:
             cases = [("TRUE", value)]
         chain = "".join(f"IF({test},{result}," for test, result in cases) + _NONE + ")" * len(cases)
@@ -170,8 +198,13 @@ def _blank(name: str, spec: Input) -> str:
 def _problem(name: str, spec: Input, source: Source, typed: str) -> str:
     tests = [f"{typed}{bound.op}{bound.edge!r}" for bound in spec.bounds] + [f"{typed}=INT({typed})"] * spec.integer
     outside = f'IF(AND({",".join(tests)}),"",{literal(f"{name}: must be {spec.limits}. ")})' if tests else '""'
-    kind = "one of the list" if spec.quantity.options else "a number" + ", with a unit from the list" * bool(spec.quantity.unit.text)
-    unread = f'IF(IFERROR(TRIM({source.value}&"")="",FALSE),{literal(_blank(name, spec))},{literal(f"{name}: must be {kind}. ")})'
+    kind = (
+        "one of the list"
+        if spec.quantity.options
+        else "a number" + ", with a unit from the list" * bool(spec.quantity.unit.text)
+    )
+    blank, wrong = literal(_blank(name, spec)), literal(f"{name}: must be {kind}. ")
+    unread = f'IF(IFERROR(TRIM({source.value}&"")="",FALSE),{blank},{wrong})'
     return f"IF(ISNUMBER({typed}),{outside},{unread})"
 
 

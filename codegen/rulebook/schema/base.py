@@ -21,11 +21,19 @@ def _value(value: object) -> str | float:
 
 
 def _values(value: object) -> str | list[str | float]:
-    return [_value(item) for item in value] if isinstance(value, list) else value if isinstance(value, str) else [_value(value)]
+    return (
+        [_value(item) for item in value]
+        if isinstance(value, list)
+        else value
+        if isinstance(value, str)
+        else [_value(value)]
+    )
 
 
 def _label(text: str) -> str:
-    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,59}", text) or re.fullmatch(r"(?i)con|prn|aux|nul|(com|lpt)\d", text):
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,59}", text) or re.fullmatch(
+        r"(?i)con|prn|aux|nul|(com|lpt)\d", text
+    ):
         raise ValueError(f"{quoted(text)} cannot be a name here; use letters, digits, - and _")
     return text
 

@@ -1,0 +1,81 @@
+import json
+import os
+import shutil
+import sys
+from dataclasses import dataclass
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pytest
+from helpers import ROD
+from hypothesis import settings
+
+from codegen.cli import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+@dataclass
+class Run:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def psfgen(monkeypatch, capsys, tmp_path):
+    """Runs the command in an empty folder. Any exception but a clean exit fails the test."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["psfgen", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        return Run(ended.value.code or 0, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write_file(content, name="rule.toml"):
+        path = tmp_path / name
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write_file
+
+
+@pytest.fixture
+def rod(psfgen, write):
+    """A user's rule, with its edition in tables/."""
+    path = write(ROD, "rod.toml")
+    assert psfgen("build", "rod.toml", "--format", "csv").code == 0
+    return path
+
+
+def _program(*names):
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
+    return path
+
+
+@pytest.fixture(scope="session")
+def libreoffice():
+    return _program("soffice", "libreoffice")
+
+
+@pytest.fixture(scope="session")
+def browser():
+    program = _program("chromium", "chromium-browser", "google-chrome")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=["--disable-background-networking"])

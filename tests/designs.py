@@ -1,0 +1,62 @@
+"""Seeded designs for any check, with all that could make two calculators differ."""
+
+import numpy as np
+
+from codegen.inputs.units import unit_choices
+
+COUNT = 200
+
+
+def seeded_designs(plan, seed):
+    """The unit of each input, and rows of what is typed: a number, an option, a word or nothing."""
+    random = np.random.default_rng(seed)
+    axes = {axis.name: axis.values for reading in plan.readings for axis in reading.table.axes}
+    units = {name: random.choice(unit_choices(spec.quantity.unit)) for name, spec in plan.inputs.items()}
+    rows = []
+    for place in range(COUNT):
+        row = {name: _value(random, spec, axes.get(name)) for name, spec in plan.inputs.items()}
+        row |= _on_an_edge(random, row) if place % 5 == 0 else {}
+        row = {name: units[name].from_si(value) if isinstance(value, float) else value for name, value in row.items()}
+        if place % 20 == 19:
+            row[str(random.choice(list(row)))] = [None, "abc", -1.0, 0.0][random.integers(4)]
+        # A row of blanks is no design at all.
+        rows.append(row if any(value is not None for value in row.values()) else dict.fromkeys(row, "abc"))
+    return units, rows
+
+
+def _value(random, spec, tabulated):
+    draw = random.random()
+    if spec.default is not None and draw < 0.85 - 0.5 * (spec.example is not None):
+        return None
+    if spec.quantity.options:
+        return str(random.choice(spec.quantity.options))
+    if tabulated:
+        value = random.choice(tabulated) if draw < 0.5 else random.choice(tabulated) * random.uniform(0.7, 1.15)
+    else:
+        centre = next(v for v in (spec.example, getattr(spec.default, "value", None), 1.2e8) if v is not None)
+        value = centre * random.lognormal(0, 0.2) if spec.admits(1.5 * centre) else centre * random.uniform(0.8, 1)
+    return float(round(value) if spec.integer else value)
+
+
+def _on_an_edge(random, row):
+    """The edges of the bundled rules' bands, steps and scopes."""
+    if "toughness" in row:
+        slope = np.tan(np.radians(random.choice([0, 15, 30, 45])))
+        return {
+            "crack_size": float((slope * row["toughness"] / row["yield_stress"]) ** 2 / np.pi),
+            "shape_factor": None,
+            "collapse_factor": None,
+        }
+    if "remaining_thickness" in row:
+        return {
+            "remaining_thickness": float(row["thickness"] * random.choice([0.2, 1, 0.199])),
+            "future_corrosion": None,
+        }
+    if "section_modulus" in row:
+        return {"cycles": float(random.choice([6999, 7000, 14000, 22000, 45000, 100000]))}
+    if "crack_angle" in row:
+        return {
+            "crack_angle": float(np.pi * random.choice([0.02, 0.35])),
+            "outer_radius": float(row["thickness"] * random.choice([5.5, 20.5])),
+        }
+    return {}

@@ -1,0 +1,93 @@
+"""True reliabilities by direct integration. Nothing here uses the package.
+
+In each, one variable is integrated exactly by its distribution function, and the others on a grid.
+"""
+
+import numpy as np
+from scipy import optimize, special, stats
+
+
+def grid(*counts):
+    """Standard normal nodes along separate axes, and their joint weights."""
+    nodes = np.meshgrid(*(np.linspace(-7.5, 7.5, count) for count in counts), indexing="ij", sparse=True)
+    weights = np.exp(-sum(u**2 for u in nodes) / 2)
+    return nodes, weights / weights.sum()
+
+
+def lognormal(mean, cov, u):
+    spread = np.log1p(cov**2)
+    return mean * np.exp(np.sqrt(spread) * u - spread / 2)
+
+
+def gumbel(mean, cov):
+    scale = mean * cov * np.sqrt(6) / np.pi
+    return mean - np.euler_gamma * scale, scale
+
+
+def beta(failing, weights):
+    return -special.ndtri((failing * weights).sum())
+
+
+_SHAPE = optimize.brentq(lambda k: stats.weibull_min.std(k) / stats.weibull_min.mean(k) - 0.25, 2, 10)
+
+
+def crack_beta(lr, kr, cov_stress, cov_yield):
+    (u_toughness, u_yield, u_size), weights = grid(101, 31, 31)
+    toughness = (-special.log_ndtr(-u_toughness)) ** (1 / _SHAPE) / special.gamma(1 + 1 / _SHAPE)
+    collapse = (lr / lognormal(1, cov_yield, u_yield)) ** 2.5
+    fracture = (kr * np.sqrt(np.maximum(1 + 0.3 * u_size, 0)) / toughness) ** 5
+    critical_stress = (2 / (collapse + np.sqrt(collapse**2 + 4 * fracture))) ** 0.4
+    location, scale = gumbel(1, cov_stress)
+    return beta(-np.expm1(-np.exp((location - critical_stress) / scale)), weights)
+
+
+def burst_pressure(diameter, thickness, yield_stress, specified, actual):
+    q = yield_stress / specified
+    n = (1 + 1.3495 * q - 5.3117 * q**2 + 2.9643 * q**3) / (1.1249 + 11.0097 * q - 11.7464 * q**2)
+    return (np.e / n) ** n * 0.25 / (n + 0.227) * np.log(1 + 2 * thickness / diameter) * actual
+
+
+def thin_area_beta(diameter, thickness, remaining, length, pressure, tensile, yield_stress, cov_thickness, cov_length):
+    (u_strength, u_wall, u_length, u_pressure), weights = grid(31, 13, 25, 21)
+    wall = thickness * (1 + 0.03 * u_wall)
+    burst = burst_pressure(diameter, wall, yield_stress, tensile, 1.09 * tensile * (1 + 0.06 * u_strength))
+    location, scale = gumbel(pressure, 0.03)
+    k = (location - scale * np.log(-special.log_ndtr(u_pressure))) / burst
+    bulging = np.sqrt(1 + 0.48 * (1.285 * length * (1 + cov_length * u_length)) ** 2 / (diameter * wall))
+    critical = np.where(k < bulging, wall * k * (bulging - 1) / np.maximum(bulging - k, 1e-12), np.inf)
+    return beta(special.ndtr((critical / remaining - 1) / cov_thickness), weights)
+
+
+def spectral_beta(r, regularity):
+    u = np.linspace(-15, 8, 800)
+    failing = special.ndtr((1 - r * lognormal(0.94, 0.58, u) ** 0.2) / np.sqrt(4 / np.pi - regularity))
+    return beta(failing, stats.norm.pdf(u) * (u[1] - u[0]))
+
+
+def pipe_ratios(radius, wall, moment, angle, yield_stress, toughness):
+    """Lr and Kr, in N and mm, with `radius` the mean one."""
+    x, h = radius / wall, angle / np.pi
+    a = np.polyval([0.0016011, -0.072698, 1.52784, -3.26543], x)
+    b = np.polyval([-0.004099, 0.18619, -3.91412, 11.36322], x)
+    c = np.polyval([0.00403, -0.18304, 3.84763, -3.18609], x)
+    k = (
+        (1 + a * h**1.5 + b * h**2.5 + c * h**3.5)
+        * moment
+        / (np.pi * radius**2 * wall)
+        * np.sqrt(np.pi * angle * radius)
+    )
+    lr = moment / (4 * yield_stress * radius**2 * wall * (np.cos(angle / 2) - np.sin(angle) / 2))
+    return lr, k / np.sqrt(toughness * 182700 / 0.91)
+
+
+def pipe_beta(radius, wall, moment, angle, yield_stress, tensile, toughness, correlation):
+    (u_angle, u_yield, u_other), weights = grid(31, 21, 17)
+    rho = np.log1p(0.01 * correlation) / np.log1p(0.01)
+    strength = lognormal(yield_stress, 0.1, u_yield)
+    drawn = lognormal(toughness, 0.1, rho * u_yield + np.sqrt(1 - rho**2) * u_other)
+    lr, kr = pipe_ratios(radius, wall, moment, lognormal(angle, 0.1, u_angle), strength, drawn)
+    levels = np.linspace(1e-6, 2.67, 4000)
+    slopes = (1 - 0.14 * levels**2) * (0.3 + 0.7 * np.exp(-0.65 * levels**6)) / levels
+    critical_lr = np.minimum(np.interp(-np.log(kr / lr), -np.log(slopes), levels), (1 + tensile / strength) / 2)
+    spread = np.log1p(0.01)
+    return beta(special.ndtr(-(np.log(critical_lr / lr) + spread / 2) / np.sqrt(spread)), weights)

@@ -1,0 +1,167 @@
+"""Python, the workbook in LibreOffice and the page in Chromium give the same verdicts."""
+
+import subprocess
+from functools import cache
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from designs import COUNT, seeded_designs
+from helpers import EXAMPLES, RULES
+
+import codegen
+from codegen.edition.edition import open_edition
+from codegen.expressions.functions import FUNCTIONS
+from codegen.publishing.publication import Publication
+from codegen.publishing.site import rule_page
+from codegen.publishing.templating import Templates
+from codegen.publishing.workbook import rule_workbook
+from codegen.rulebook.loader import load_rule
+
+TRAPS = [
+    "-x^2",
+    "x^y^2",
+    "(-x)^3",
+    "2^-x",
+    "x - -y",
+    "x / y / 2",
+    "floor(-x)",
+    "log(x - 0.5)",
+    "min(sqrt(x - 0.3), 9)",
+    "(x < y) + (x > 0.4)",
+]
+TRAPS += [
+    "if(x < y and not x < 0.4 or y > 0.9, x, 2 * y)",
+    "gamma(-x)",
+    "normal_cdf(-12 * x) * 1e6",
+    "normal_quantile(x^20)",
+    "heat / 300 K",
+]
+TRAPS += [f"{name}({', '.join('xy'[: function.arity])})" for name, function in FUNCTIONS.items() if name != "if"]
+EVERY_FUNCTION = f"""
+format = 1
+[inputs]
+x = {{ example = 0.55, min = 0, max = 0.99 }}
+y = {{ example = 0.7, min = 0, max = 2 }}
+heat = {{ unit = "degC", example = 550, above = 0 }}
+[equations]
+{"".join(f'e{n} = "{trap}"{chr(10)}' for n, trap in enumerate(TRAPS))}
+[checks.sum]
+require = "{" + ".join(f"atan(e{n}) * {1 + n / 10}" for n in range(len(TRAPS)))} <= 45"
+"""
+CASES = [*RULES, "every-function", "load-combination in US units"]
+
+
+@pytest.fixture(scope="module")
+def case(tmp_path_factory):
+    @cache
+    def make(name):
+        folder, source, tables = tmp_path_factory.mktemp("case"), name, None
+        if name not in RULES:
+            source, tables = EXAMPLES / "load-combination.toml", folder
+            if name == "every-function":
+                source = folder / "rule.toml"
+                source.write_text(EVERY_FUNCTION)
+            codegen.build(source, out=folder, formats=["csv"], units="us")
+        rule, edition = open_edition(load_rule(source), tables)
+        publication = Publication(rule, {table: edition.table(table) for table in rule.tables}, Templates())
+        checks = {}
+        for seed, (check, plan) in enumerate(publication.plans.items(), len(name)):
+            units, rows = seeded_designs(plan, seed)
+            designs = pd.DataFrame(rows).rename(
+                columns=lambda input_name, units=units: units[input_name].heading(input_name)
+            )
+            expected = codegen.check_list(source, designs, check=check, tables=tables)
+            assert len(expected) == COUNT
+            assert {"pass", "fail", "error"} <= set(expected.verdict)
+            checks[check] = (units, rows, expected)
+        return folder, publication, checks
+
+    return make
+
+
+def assert_same(found, expected):
+    verdicts, used = zip(*found, strict=True)
+    assert [verdict.lower().replace(" ", "-") for verdict in verdicts] == list(expected.verdict)
+    assert [float(value) if value not in ("", None) else np.nan for value in used] == pytest.approx(
+        list(expected.utilisation), rel=1e-8, nan_ok=True
+    )
+
+
+def visible_values(book):
+    return {
+        (s.title, c.coordinate): c.value
+        for s in book
+        if s.title.startswith(("Check", "Options", "Lookup"))
+        for row in s.iter_rows()
+        for c in row
+        if c.value not in (None, "")
+    }
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_workbook_agrees_with_python(case, libreoffice, name):
+    folder, publication, checks = case(name)
+    path = folder / "typed.xlsx"
+    path.write_bytes(rule_workbook(publication))
+    stored = visible_values(openpyxl.load_workbook(path, data_only=True, read_only=True))
+    book = openpyxl.load_workbook(path)
+    lists = [sheet.title for sheet in book if sheet.title.startswith("List")]
+    for title, (units, rows, _) in zip(lists, checks.values(), strict=True):
+        for column, (input_name, unit) in enumerate(units.items(), 2):
+            book[title].cell(7, column).value = unit.pretty or None
+            for place, row in enumerate(rows):
+                book[title].cell(8 + place, column).value = row[input_name]
+    book.save(path)  # This drops the stored results, so all is calculated anew.
+    profile = f"-env:UserInstallation={(folder.parent / 'profile').as_uri()}"
+    subprocess.run(
+        [libreoffice, profile, "--headless", "--convert-to", "xlsx", "--outdir", folder / "out", path],
+        check=True,
+        capture_output=True,
+        timeout=240,
+    )
+    calculated = openpyxl.load_workbook(folder / "out" / "typed.xlsx", data_only=True, read_only=True)
+    for title, (units, _, expected) in zip(lists, checks.values(), strict=True):
+        assert_same(
+            calculated[title].iter_rows(8, 7 + COUNT, len(units) + 2, len(units) + 3, values_only=True), expected
+        )
+    assert visible_values(calculated) == {
+        cell: v if isinstance(v, str) else pytest.approx(v, rel=1e-8) for cell, v in stored.items()
+    }
+
+
+TYPE_AND_READ = """([check, units, rows]) => {
+  const form = document.getElementById(`check-${check}`);
+  for (const [name, unit] of Object.entries(units)) if (unit) form.querySelector(`[data-unit="${name}"]`).value = unit;
+  return rows.map((row) => {
+    for (const [name, value] of Object.entries(row)) form.querySelector(`[data-input="${name}"]`).value = value ?? "";
+    form.dispatchEvent(new Event("input"));
+    const used = form.querySelector("[data-utilisation]").dataset.utilisation;
+    return [form.querySelector("[data-verdict]").textContent, used];
+  });
+}"""
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_page_agrees_with_python(case, browser, name):
+    folder, publication, checks = case(name)
+    (folder / "page.html").write_text(rule_page(publication, True), encoding="utf-8")
+    page, events = browser.new_page(viewport={"width": 360, "height": 700}), []
+    page.on("pageerror", events.append)
+    page.on("request", lambda request: events.append(request.url))
+    page.goto((folder / "page.html").as_uri())
+    for check, (units, rows, expected) in checks.items():
+        found = page.evaluate(TYPE_AND_READ, [check, {n: unit.pretty for n, unit in units.items()}, rows])
+        # A list cannot be given a word that it does not offer.
+        typable = [
+            all(
+                not publication.rule.quantities[n].options or v is None or v in publication.rule.quantities[n].options
+                for n, v in row.items()
+            )
+            for row in rows
+        ]
+        assert_same([result for result, kept in zip(found, typable, strict=True) if kept], expected[typable])
+    assert events == [(folder / "page.html").as_uri()]
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    page.close()
