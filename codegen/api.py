@@ -17,6 +17,7 @@ from .calibration.analysis import analyse
 from .calibration.work import Work
 from .checking.records import records
 from .edition.edition import open_edition
+from .edition.formats import text_columns
 from .edition.table import Table
 from .fitting.options import Options
 from .inputs.files import Cell, Grid
@@ -51,7 +52,7 @@ def _frame(table: Table) -> pd.DataFrame:
             else [float(t or "nan") for t in column.texts()]
         )
         columns[quantity.unit.heading(name)] = values
-    return pd.DataFrame(columns | {"status": list(table.status), "note": list(table.remarks)})
+    return pd.DataFrame(columns | {name: list(texts) for name, texts in text_columns(table).items()})
 
 
 def list_rules() -> pd.DataFrame:

@@ -244,3 +244,10 @@ def test_a_damaged_manifest_is_refused(psfgen, rod, damage):
     assert psfgen(*CHECK).code == 2
     assert psfgen("verify").code in (1, 2)
     assert psfgen("diff", "sound", "tables").code == 2
+
+
+def test_an_axis_is_set_only_in_the_tables_that_are_built(psfgen):
+    """One angle would be no band for the table of factors."""
+    assert psfgen("build", "fad-crack", "--table", "design-point", "--set", "theta=30", "--format", "csv").code == 0
+    assert set(pd.read_csv("tables/fad-crack/design-point.csv")["theta [deg]"]) == {30}
+    assert psfgen("verify").code == 0

@@ -238,3 +238,25 @@ def test_a_file_beyond_the_limit_is_refused_at_once(psfgen, tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(files.MAX_BYTES + 1)
     assert "limit of 200 MB" in psfgen("fit", "scatter", "huge.csv").err
+
+
+@pytest.mark.parametrize("heading", ["yield stress [MPa]", "result"])
+@pytest.mark.parametrize("first", ["NaN", "n/a", "#DIV/0!", "about 380"])
+def test_a_bad_first_value_is_not_taken_for_the_header(psfgen, write, heading, first):
+    run = psfgen("fit", "scatter", write(f"Heat 12, plate 3\n{heading}\n{first}\n371\n392\n355\n", "data.csv"))
+    assert f"row 3, column '{heading}'" in run.err
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Rm [MPA]\n-\n1.5\n2.5\n5\n",
+        "Rm [MPa],\n1.5,\n2.5,\n5,\n",
+        "Report\n2024-05-01\nRm [MPa]\n1,5\n2,5\n5\n",
+        "Rm\nMPa\n1.5\n2.5\n5\n",
+        "no  Rm [MPa]\n1   1.5\n2   2.5\n3   5\n",
+    ],
+)
+def test_one_column_of_results_keeps_its_values_and_its_unit(write, text):
+    mean = codegen.fit("scatter", write(text, "data.csv")).parameters["mean"]
+    assert (mean.value, mean.unit) == (3, "MPa")

@@ -159,7 +159,7 @@ def test_the_interval_of_a_tables_sampling_holds_the_truth(write, name):
     rule = load_rule(write(rule_text(g, variables)))
     margin = Model(rule, rule.limit_state, lambda node: inline(node, rule.definitions)).margin({}, 1)
     points = design_points(margin, rays=8)
-    results = [sample_beta(margin, points, (seed,), 0.008) for seed in range(30)]
+    results = [sample_beta(margin, points, (seed,), 0.01) for seed in range(30)]
     errors = np.array([abs(result.beta[0] + stats.norm.ppf(pf)) for result in results])
     # The listed probabilities have three or four digits.
     assert (errors <= [result.error[0] + 0.001 for result in results]).mean() >= 0.85

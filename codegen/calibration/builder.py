@@ -36,8 +36,6 @@ def compute_tables(rule: Rule, names: Iterable[str], work: Work) -> dict[str, Ta
     def table(name: str) -> Table:
         if name not in done:
             spec = rule.table(name)
-            for needed in spec.needs:
-                table(needed)
             module, function = _KINDS[spec.entry.kind].split(".")
             compute: Callable[[Problem], Computed] = getattr(import_module(f"{__package__}.{module}"), function)
             problem = Problem(rule, spec, table, work.on(f"{rule.name} {name}"))
@@ -45,7 +43,7 @@ def compute_tables(rule: Rule, names: Iterable[str], work: Work) -> dict[str, Ta
                 done[name] = _assemble(problem, compute(problem))
         return done[name]
 
-    for name in names:
+    for name in reversed(rule.with_needs(names)):
         table(name)
     return {name: done[name] for name in rule.tables if name in done}
 

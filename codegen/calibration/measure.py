@@ -14,8 +14,8 @@ from ..reliability.margin import Margin
 from .problem import Problem, Values, take
 
 CALIBRATION, VERIFICATION, AUDIT = range(3)  # Each has its own random numbers.
-TOLERANCE = 0.008  # Sampling stops once the 95 % interval of β is this close,
-WIDEST = 0.015  # and a β that it cannot bring this close is no result.
+TOLERANCE = 0.01  # Sampling stops once the 95 % interval of β is this close,
+WIDEST = 0.018  # and a β that it cannot bring this close is no result.
 CHUNK = 600
 
 
@@ -26,12 +26,17 @@ def sampled(margin: Margin, points: DesignPoints, seed: tuple[int, ...], slack: 
 
 
 def measure(problem: Problem, values: Values, count: int, seed: tuple[int, ...], stage: str) -> tuple[Array, Array]:
-    """As `sampled`, for designs by their values, with a wider search for design points than calibration makes."""
+    """As `sampled`, for designs by their values, with a wider search for design points than calibration makes.
+
+    A β that is only roughly known is given well below its interval: far above a target, that is proof enough.
+    """
     model = problem.model
 
     def chunk(rows: Index) -> tuple[Array, Array]:
         margin = model.margin(take(values, rows), len(rows))
-        return sampled(margin, design_points(margin, rays=8, fallback=False), seed)
+        result = sample_beta(margin, design_points(margin, rays=8, fallback=False), seed, TOLERANCE)
+        doubt = np.select([result.error <= WIDEST, result.error <= 0.1], [0, 2 * result.error], np.nan)
+        return result.beta - doubt, result.undefined
 
     beta, undefined = problem.work.map(stage, chunk, count, CHUNK) if count else (np.empty(0), np.empty(0))
     return beta, undefined

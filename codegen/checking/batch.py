@@ -7,7 +7,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
-from ..inputs.sheet import Column, Sheet, is_blank
+from ..inputs.header import is_blank
+from ..inputs.sheet import Column, Sheet
 from ..inputs.text import key, quoted
 from ..rulebook.rule import Input
 from .given import missing_message

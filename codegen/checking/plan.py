@@ -140,6 +140,8 @@ def make_plan(rule: Rule, check: Check, tables: Tables, extra: Sequence[Node] = 
         guards += [guard for reading in readings for guard in reading.guards]
         definitions.complete([guard.condition for guard in guards])
     nodes, remarks = definitions.nodes, [remark for reading in readings for remark in reading.remarks]
+    if check.factors and getattr(rule.tables[check.factors].entry, "objective", "") == "closest":
+        remarks.append((Number(1.0), "these factors are the closest to the target, and may fall short of it"))
     # Reading the tables first keeps a factor after the quantities that select it.
     keys = [key for reading in readings for key in reading.keys.values()]
     guards += _add_utilisation(rule, check, nodes)

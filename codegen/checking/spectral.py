@@ -65,7 +65,7 @@ def spectral_inputs(rule: Rule, source: str, typed: object, given: Mapping[str, 
 
 def _two_columns(path: Path, wanted: Mapping[str, str]) -> tuple[Sheet, list[Column], list[Array]]:
     """Each column by its name, or else as the only one in a unit of its kind."""
-    sheet, columns = read_sheet(path), []
+    sheet, columns = read_sheet(path, wanted), []
     for name, text in wanted.items():
         alike = [c for c in sheet.columns if (unit := sheet.unit_if_any(c)) and unit.converts_to(parse_unit(text))]
         column = sheet.find(name) or (alike[0] if len(alike) == 1 else None)

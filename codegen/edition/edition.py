@@ -6,7 +6,7 @@ import csv
 import json
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -83,10 +83,10 @@ class Edition:
         except (ValueError, KeyError, TypeError, InputError, csv.Error) as error:
             raise EditionError(f"{path}: does not fit its manifest ({error})") from None
 
-    def load(self, path: Path, axis_settings: Mapping[str, str] | None = None) -> Rule:
-        """A rule file with the settings that this edition was built with."""
-        settings = {**self.manifest["settings"], **(axis_settings or {})}
-        return load_rule(path, settings, us_units=self.manifest["units"] == "us")
+    def load(self, path: Path, tables: Sequence[str] = ()) -> Rule:
+        """A rule file with the settings of this edition, and with the axes that `tables` were all built on."""
+        settings = {**self.manifest["settings"], **(self.manifest["tables"][tables[0]]["settings"] if tables else {})}
+        return load_rule(path, settings, us_units=self.manifest["units"] == "us", tables=tables)
 
     @property
     def rule_copy(self) -> Path:

@@ -4,7 +4,7 @@ import csv
 import hashlib
 import io
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -25,12 +25,17 @@ def _texts(column: Column) -> list[str]:
     return [options[int(value)] for value in column.values] if options else column.texts()
 
 
+def text_columns(table: Table) -> dict[str, Sequence[str]]:
+    """The columns that follow the numbers. Only a table with marked cells has notes."""
+    return {"status": table.status} | ({"note": table.remarks} if any(table.remarks) else {})
+
+
 def to_csv(table: Table) -> str:
-    columns = {**table.axis_columns(), **table.columns}
+    numbers = {**table.axis_columns(), **table.columns}
+    columns = {column.quantity.unit.heading(name): _texts(column) for name, column in numbers.items()}
+    columns |= {name: list(map(inert, texts)) for name, texts in text_columns(table).items()}
     output = io.StringIO()
-    writer = csv.writer(output, lineterminator="\n")
-    writer.writerow([*(column.quantity.unit.heading(name) for name, column in columns.items()), "status", "note"])
-    writer.writerows(zip(*map(_texts, columns.values()), table.status, map(inert, table.remarks), strict=True))
+    csv.writer(output, lineterminator="\n").writerows([list(columns), *zip(*columns.values(), strict=True)])
     return output.getvalue()
 
 
@@ -102,5 +107,5 @@ def from_csv(name: str, entry: Mapping[str, Any], text: str) -> Table:
         values = np.array([float(cell or "nan") for cell in cells[quantity.unit.heading(quantity.name)]])
         values = np.where(valid, quantity.unit.to_si(values), np.nan)
         columns[quantity.name] = Column(quantity, values, column["format"], column["evidence"], column["safer"])
-    notes, settings = tuple(entry["notes"]), entry["settings"]
-    return Table(name, entry["title"], entry["kind"], axes, columns, cells["status"], cells["note"], notes, settings)
+    remarks, notes, settings = cells.get("note", [""] * len(valid)), tuple(entry["notes"]), entry["settings"]
+    return Table(name, entry["title"], entry["kind"], axes, columns, cells["status"], remarks, notes, settings)

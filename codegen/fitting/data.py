@@ -9,8 +9,9 @@ import numpy as np
 
 from ..arrays import Array, Mask
 from ..errors import InputError
+from ..inputs.header import is_blank
 from ..inputs.quantities import starts_with_number
-from ..inputs.sheet import Column, Sheet, is_blank, read_sheet
+from ..inputs.sheet import Column, Sheet, read_sheet
 from ..inputs.text import key, plain, quoted
 from ..inputs.units import Unit, parse_unit
 
@@ -84,7 +85,7 @@ class Data:
 
 
 def read_data(path: Path, wanted: Sequence[Wanted], chosen: str | None, *, censored: bool = False) -> Data:
-    sheet = read_sheet(path)
+    sheet = read_sheet(path, [*filter(None, [chosen]), *(name for want in wanted for name in want.names)])
     flags = _flag_column(sheet)
     found: list[Column] = []
     for want in wanted:
@@ -116,7 +117,9 @@ def read_data(path: Path, wanted: Sequence[Wanted], chosen: str | None, *, censo
                 f"{sheet.source}: the values of {quoted(column.name)} are identical, so nothing can be fitted"
             )
     few = [f"only {len(failures)} values enter the fit, so it says little about the tails"] * (len(failures) < 10)
-    return Data(sheet.source, columns, run_out, [*sheet.warnings, *few])
+    tied = censored and not run_out.any() and (failures == failures.max()).sum() > 1
+    unmarked = ["several lives equal the longest; if those tests were stopped, mark them as run-outs"] * bool(tied)
+    return Data(sheet.source, columns, run_out, [*sheet.warnings, *few, *unmarked])
 
 
 def _find(sheet: Sheet, want: Wanted, taken: list[Column]) -> Column:

@@ -14,15 +14,10 @@ from numpy.typing import NDArray
 from ..errors import InputError, suggest
 from . import files
 from .files import Cell, Grid
+from .header import bare_unit, find_header, is_blank, is_unit, is_units_row, split_heading
 from .quantities import DecimalMark, decimal_mark, parse_quantity, read_value, starts_with_number
-from .text import key, plain, quoted
+from .text import key, quoted
 from .units import NO_UNIT, Unit, parse_unit
-
-_HEADING = re.compile(r"(.*?) ?(?:\[(.*)\]|\((.*)\))")
-
-
-def is_blank(cell: Cell) -> bool:
-    return isinstance(cell, str) and not cell.strip()
 
 
 @dataclass(frozen=True)
@@ -141,85 +136,34 @@ class Sheet:
 
 
 def read_sheet(path: Path, names: Collection[str] = ()) -> Sheet:
-    """Read a CSV, TSV or xlsx file. The header is the row with most of `names`, or else the row above the data."""
+    """Read a CSV, TSV or xlsx file. `names` are columns that it is likely to have."""
     data = files.read_bytes(path)
-    wanted = {key(name) for name in names}
     if files.is_workbook(data, path):
         grids = files.workbook_grids(data, path)
     else:
         text = files.decode(data, path)
         heads = [files.text_grid(text, separator, path, head_only=True) for separator in ",;\t| "]
-        best = max(heads, key=lambda head: _header(head, wanted)[0])
-        if _header(best, wanted)[0][1] == 1:  # One column: its commas are decimal marks.
-            best = heads[2]
-        grids = [files.text_grid(text, best.separator, path)]
-    scored = [(*_header(grid, wanted), grid) for grid in grids]
-    if not scored or not any(max(entry[0] for entry in scored)):
-        example = f" (such as {', '.join(list(names)[:4])})" if names else ""
+        header, best = max(((find_header(head, names), head) for head in heads), key=lambda pair: pair[0][:2])
+        # With one column, commas are decimal marks.
+        alone = header.width and len(best.rows[header.position]) == 1
+        grids = [files.text_grid(text, "\t" if alone else best.separator, path)]
+    found = [(header, grid) for grid in grids if (header := find_header(grid, names)).width]
+    if not found:
+        example = f" (such as {', '.join(list(names)[:3])})" if names else ""
         raise InputError(f"{path}: found no header row of column names{example} with data under it")
-    score, start, grid = max(scored, key=lambda entry: entry[0])
-    sheet = sheet_under_header(grid, start, f"{path}, sheet '{grid.sheet}'" if len(grids) > 1 else str(path))
-    for other_score, _, other in scored:
-        if other is not grid and any(other_score) and 2 * other_score[0] >= score[0]:
+    header, grid = max(found, key=lambda pair: pair[0][:2])
+    sheet = sheet_under_header(grid, header.position, f"{path}, sheet '{grid.sheet}'" if len(grids) > 1 else str(path))
+    for other_header, other in found:
+        if other is not grid and 2 * other_header.evidence >= header.evidence:
             sheet.warnings.append(f"{path}: only the sheet '{grid.sheet}' is read, not '{other.sheet}'")
     return sheet
-
-
-def _split_heading(cell: Cell) -> tuple[str, str]:
-    text = plain(str(cell)[:300]).lstrip("# ")
-    match = _HEADING.fullmatch(text)
-    return (match[1], match[2] or match[3] or "") if match and match[1] else (text, "")
-
-
-def _is_number(cell: Cell) -> bool:
-    return not isinstance(cell, str) or starts_with_number(cell)
-
-
-def _header(grid: Grid, wanted: set[str]) -> tuple[tuple[int, int, int], int]:
-    """How much the best row looks like a header (known names, width, nearness to data), and its position."""
-    rows = [(i, row) for i, row in enumerate(grid.rows[: files.HEAD_ROWS]) if not all(map(is_blank, row))]
-    best = ((0, 0, 0), 0)
-    for order, (position, row) in enumerate(rows):
-        filled = [cell for cell in row if not is_blank(cell)]
-        below = [other for _, other in rows[order + 1 : order + 3]]
-        known = len({key(_split_heading(cell)[0]) for cell in filled} & wanted)
-        above_data = any(any(map(_is_number, other)) and len(other) >= len(filled) for other in below)
-        if grid.separator == " " and not (below and all(map(_is_number, below[-1])) and len(below[-1]) == len(row)):
-            continue
-        under_header = order > 0 and best[1] == rows[order - 1][0] and best[0][1] >= len(filled)
-        if known or (above_data and not any(map(_is_number, filled)) and not (under_header and _is_units_row(row))):
-            score = (known, len(filled), position if not known else 0)
-            best = max(best, (score, position), key=lambda entry: entry[0])
-        elif any(best[0]) and any(map(_is_number, filled)) and not wanted:
-            break
-    return best
-
-
-def _bare_unit(cell: Cell) -> str:
-    text = plain(str(cell))
-    return text[1:-1] if text[:1] + text[-1:] in ("[]", "()") else text
-
-
-def _is_unit(cell: Cell) -> bool:
-    try:
-        parse_unit(_bare_unit(cell))
-    except InputError:
-        return False
-    return _bare_unit(cell) not in ("", "1", "-") and not re.fullmatch(r"\w+ \(.*\)", _bare_unit(cell))
-
-
-def _is_units_row(row: Sequence[Cell]) -> bool:
-    """No cell is a number, and some are units, unlike a row of names that happen to be S, N or m."""
-    numbers = any(_is_number(c) and plain(str(c)) != "1" and not _is_unit(c) for c in row if not is_blank(c))
-    units = [cell for cell in row if _is_unit(cell)]
-    return not numbers and bool(units) and 2 * len(units) >= sum(plain(str(c)) not in ("", "-", "1") for c in row)
 
 
 def sheet_under_header(grid: Grid, start: int, source: str) -> Sheet:
     header = grid.rows[start]
     body = [i for i in range(start + 1, len(grid.rows)) if not all(map(is_blank, grid.rows[i]))]
     units: Sequence[Cell] = ()
-    if body and _is_units_row(grid.rows[body[0]]):
+    if body and is_units_row(grid.rows[body[0]]):
         units = grid.rows[body.pop(0)]
     if not body:
         raise InputError(f"{source}: no rows of data under the header in row {grid.numbers[start]}")
@@ -236,13 +180,13 @@ def sheet_under_header(grid: Grid, start: int, source: str) -> Sheet:
             sheet.faults[position] = f"{len(row)} cells under a header of {named}{hint}"
     for index in range(width):
         heading = str(header[index]).strip() if index < len(header) else ""
-        name, unit = _split_heading(heading)
-        below = _bare_unit(units[index]) if index < len(units) else ""
-        if unit and _is_unit(unit) and _is_unit(below) and parse_unit(unit).size != parse_unit(below).size:
+        name, unit = split_heading(heading)
+        below = bare_unit(units[index]) if index < len(units) else ""
+        if is_unit(unit) and is_unit(below) and parse_unit(unit).size != parse_unit(below).size:
             raise InputError(f"{source}, column {quoted(heading)}: the row under it says {quoted(below)}")
         cells = [row[index] if index < len(row) else "" for row in rows]
         if heading or not all(map(is_blank, cells)):
             if below and not unit:
-                heading, unit = (f"{heading} [{below}]", below) if below not in ("-", "1") else (heading, "")
+                heading, unit = f"{heading} [{below}]", below
             sheet.columns.append(Column(heading, name, unit, cells))
     return sheet

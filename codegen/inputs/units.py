@@ -87,7 +87,8 @@ def parse_unit(text: str) -> Unit:
         unit = Unit(size=0)
     if not 1e-150 < unit.size < 1e150:
         raise InputError(f"the unit {quoted(text)} has an impossible exponent")
-    return replace(unit, text=spelled, offset=known.OFFSETS.get(_FOLDED.get(spelled.casefold(), ""), 0.0))
+    spelled = re.sub(r"°?[^\W\d_]+", lambda word: _FOLDED.get(word[0].casefold(), word[0]), spelled)
+    return replace(unit, text=spelled, offset=known.OFFSETS.get(spelled, 0.0))
 
 
 def usual_unit(dimension: Dimension) -> Unit:

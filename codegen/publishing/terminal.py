@@ -10,8 +10,9 @@ from ..checking.runner import ERROR, Outcome
 from ..edition.edition import DISCLAIMER
 from ..edition.table import axis_label
 from ..expressions.readable import digits
+from ..expressions.tree import Call, Name, reach
 from ..results import BetaResult, FitResult, LookupResult, Parameter
-from ..rulebook.rule import Axis, Rule
+from ..rulebook.rule import Axis, Check, Rule
 from .diff import Difference, by_cell
 from .notation import Notation, cells_read, utilisation_meaning, utilisation_text
 
@@ -44,6 +45,15 @@ def _axis_text(axis: Axis) -> str:
     return f"{axis.quantity.unit.heading(axis.name)}: {values}"
 
 
+def _inputs_of(rule: Rule, check: Check) -> list[str]:
+    needs = rule.with_defaults() | {
+        name: Call("all", tuple(lookup.at.values())) for name, lookup in rule.lookups.items()
+    }
+    axes = [Name(axis.name) for axis in rule.tables[check.factors].axes] if check.factors else []
+    used = reach([check.require, *axes, *(condition for condition, _ in check.scope)], needs)
+    return [name for name in rule.inputs if name in used and not rule.is_lead(name)]
+
+
 def rule_text(rule: Rule) -> str:
     notation, file = Notation(rule, typeset=False), rule.file
     lines = [
@@ -69,10 +79,16 @@ def rule_text(rule: Rule) -> str:
     lines += _section("Equations", (f"  {line.symbol} = {line.formula}" for line in notation.equations()))
     checks = []
     for name, check in rule.checks.items():
-        checks += [
-            f"  {name}: {notation.symbols(check.require)}",
-            *(f"      in scope if {notation.symbols(c)}" for c, _ in check.scope),
-        ]
+        checks.append(f"  {name}: {notation.symbols(check.require)}")
+        checks.append(
+            textwrap.fill(
+                "takes " + ", ".join(_inputs_of(rule, check)), 110, initial_indent=" " * 6, subsequent_indent=" " * 8
+            )
+        )
+        checks += [f"      in scope if {notation.symbols(condition)}" for condition, _ in check.scope]
+    if file.spectrum:
+        filled = f"{file.spectrum.rms}, {file.spectrum.crossing_rate} and {file.spectrum.regularity}"
+        checks.append(f"  psd=FILE, history=FILE or shape={'|'.join(file.spectrum.shapes)} gives {filled}")
     lines += _section("Checks (the first is the default)", checks)
     tables = []
     for name, table in rule.tables.items():

@@ -16,7 +16,8 @@ from .form import DesignPoints
 from .margin import Margin, dot, fails, norm
 
 REPLICATES = 8
-_STUDENT = 2.365  # The 97.5 % point for 7 degrees of freedom.
+# Student gives 2.365 for 95 %, but stopping as soon as an interval looks narrow would then cover only 90 %.
+_STUDENT = 3.0
 _MOST_NUMBERS = 20_000_000  # In one array of one cell.
 _BLOCK = 40_000  # Points at a time: they stay in the processor's cache.
 
@@ -63,8 +64,8 @@ def sample_beta(margin: Margin, points: DesignPoints, seed: tuple[int, ...], tol
                 new = estimator(margin.take(block), points.centres[:, block, :centres], points.sign[block], normals)
                 ratios[block] += share * (new[0] - ratios[block])
                 lost[block] += share * (new[1] - lost[block])
-            # One more discordant point than was seen, so that an interval is never empty by luck.
-            unseen = 1 / (centres * REPLICATES * stop) if estimator is _by_points else 0
+            # The weight of one more point on FORM's plane, so that an interval is never narrow by luck.
+            unseen = (2 + 2.5 * points.distance[rows, 0]) / (REPLICATES * stop) * (estimator is _by_points)
             doubt = np.hypot(_STUDENT * ratios[rows].std(axis=1, ddof=1) / np.sqrt(REPLICATES), unseen)
             ratio = ratios[rows].mean(axis=1)
             beta[rows], undefined[rows] = -special.ndtri_exp(np.log(ratio) + shares[rows, 0]), lost[rows] / ratio

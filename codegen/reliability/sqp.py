@@ -47,7 +47,7 @@ def least_distance(normals: Array, bounds: Array) -> Array | None:
     goal = np.eye(len(system))[-1]
     try:
         residual = system @ nnls(system, goal, maxiter=50 * len(bounds) + 100)[0] - goal
-    except RuntimeError:
+    except (RuntimeError, ValueError):
         return None
     return -residual[:-1] / residual[-1] if abs(residual[-1]) > 1e-10 else None
 

@@ -5,7 +5,7 @@ import json
 import os
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -43,8 +43,13 @@ def find_rule(name: RuleName) -> Path:
     raise InputError(f"no bundled rule {quoted(text)}, and no path of a .toml file{hint}")
 
 
-def load_rule(name: RuleName, settings: Mapping[str, str] | None = None, *, us_units: bool = False) -> Rule:
-    """Read, check and resolve a rule. Nothing in the file is run as code."""
+def load_rule(
+    name: RuleName, settings: Mapping[str, str] | None = None, *, us_units: bool = False, tables: Sequence[str] = ()
+) -> Rule:
+    """Read, check and resolve a rule. Nothing in the file is run as code.
+
+    Where `tables` are named, a setting of an axis holds only for them and for those that they read.
+    """
     path = find_rule(name)
     source = path.name if path.parent == resources.folder("rules") else str(path)
     try:
@@ -63,7 +68,7 @@ def load_rule(name: RuleName, settings: Mapping[str, str] | None = None, *, us_u
     settings = dict(settings or {})
     if settings:
         changed = f"{source} with --set {' '.join(settings)}"
-        rule = _resolve(_validate(apply_settings(data, rule, settings), changed), path, changed)
+        rule = _resolve(_validate(apply_settings(data, rule, settings, tables), changed), path, changed)
     axes = axis_names(rule)
     return replace(
         rule,

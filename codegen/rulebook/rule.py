@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -272,6 +272,13 @@ class Rule:
         if name is not None and name not in self.checks:
             raise InputError(f"{self.source}: no check {quoted(name)}{suggest(name, self.checks)}")
         return self.checks[name or next(iter(self.checks))]
+
+    def with_needs(self, names: Iterable[str]) -> list[str]:
+        """Some tables, and all that they read."""
+        found = list(names)
+        for name in found:
+            found += [needed for needed in self.table(name).needs if needed not in found]
+        return found
 
     def table(self, name: str) -> TableSpec:
         if name not in self.tables:

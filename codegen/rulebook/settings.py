@@ -1,7 +1,7 @@
 """`--set NAME=VALUE`: a rule file's data with some values replaced."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..errors import InputError, suggest
@@ -17,13 +17,15 @@ def settable_names(rule: Rule) -> list[str]:
     return sorted({*axis_names(rule), *rule.file.parameters, *filter(lambda name: not rule.is_lead(name), rule.inputs)})
 
 
-def apply_settings(data: dict[str, Any], rule: Rule, settings: Mapping[str, str]) -> dict[str, Any]:
-    """`rule` is the unchanged rule, which gives each bare number its unit."""
+def apply_settings(
+    data: dict[str, Any], rule: Rule, settings: Mapping[str, str], tables: Sequence[str]
+) -> dict[str, Any]:
+    """`rule` is the unchanged rule, which gives each bare number its unit. Axes are set in `tables`, or else in all."""
     data = copy.deepcopy(data)
     axes = axis_names(rule)
     for name, text in settings.items():
         if name in axes:
-            for table in data["tables"].values():
+            for table in (data["tables"][own] for own in rule.with_needs(tables or rule.tables)):
                 if name in table.get("axes", {}):
                     axis = table["axes"][name] if isinstance(table["axes"][name], dict) else {}
                     table["axes"][name] = axis | {"bands" if "bands" in axis else "values": text}

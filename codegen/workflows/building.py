@@ -115,7 +115,7 @@ def build(
 
 
 def _prepare(order: Order, work: Work) -> Built:
-    rule = load_rule(order.rule, order.settings, us_units=order.us_units)
+    rule = load_rule(order.rule, order.settings, us_units=order.us_units, tables=order.tables)
     if order.folder is None:
         return Built(rule.name, None, compute_tables(rule, order.tables or rule.tables, work))
     earlier = _earlier_edition(order.folder)
@@ -164,9 +164,7 @@ def _earlier_edition(folder: Path) -> Edition | None:
 
 def _kept_tables(rule: Rule, earlier: Edition, order: Order) -> dict[str, Table]:
     """The tables that a partial build leaves alone. They must belong to the same edition."""
-    rebuilt = list(order.tables)
-    for name in rebuilt:
-        rebuilt += [needed for needed in rule.tables[name].needs if needed not in rebuilt]
+    rebuilt = rule.with_needs(order.tables)
     names = [name for name in earlier.manifest["tables"] if name not in rebuilt]
     same = {"rule_sha256": rule.fingerprint, "settings": dict(rule.settings), "units": "us" if rule.us_units else "si"}
     if names and any(earlier.manifest[key] != value for key, value in same.items()):

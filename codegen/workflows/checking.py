@@ -45,13 +45,7 @@ class Checker:
         except _NeedsTables:
             rule, edition = open_edition(rule, tables)
             plan = make_plan(rule, rule.check(check), cache(edition.table))
-        checker = cls(plan, edition_label(rule.name, rule.fingerprint, rule.settings))
-        for reading in plan.readings:
-            if getattr(rule.tables[reading.table.name].entry, "objective", "") == "closest":
-                checker.warnings.append(
-                    f"the factors of '{reading.table.name}' are the closest to the target, and may fall short of it"
-                )
-        return checker
+        return cls(plan, edition_label(rule.name, rule.fingerprint, rule.settings))
 
     def read(self, typed: Mapping[str, object]) -> dict[str, float]:
         """The values given by name, with those that a spectrum stands for."""

@@ -53,7 +53,7 @@ def _verify_edition(task: tuple[Edition, int], work: Work) -> Finding:
         notes += [f"the table {name} is not built" for name in rule.tables if name not in entries]
         for settings in {tuple(entry["settings"].items()) for entry in entries.values()}:
             names = [name for name, entry in entries.items() if tuple(entry["settings"].items()) == settings]
-            rule = edition.load(edition.rule_copy, dict(settings))
+            rule = edition.load(edition.rule_copy, names)
             fresh = compute_tables(rule, names, work)
             for name in names:
                 published = edition.table(name, trusting=True)

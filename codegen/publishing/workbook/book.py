@@ -134,7 +134,7 @@ class Book:
 
     def define(self, owner: str, name: str, place: str) -> None:
         text = re.sub(r"\W+", "_", f"{owner}_{name}").strip("_")
-        text = "_" * (text[0].isdigit() or bool(re.match(r"(?i)[rc]\d*(c\d*)?_|[a-z]{1,3}\d+_", text))) + text
+        text = "_" * (text[0].isdigit() or bool(re.match(r"(?i)(r\d+c\d*|[a-z]{1,3}\d+)_", text))) + text
         while text.lower() in self._names:
             text += "_"
         self._names.add(text.lower())

@@ -70,7 +70,7 @@ class _Forms:
 
     def _listed(self, sheet: Sheet, place: int) -> Design:
         """By position, so that cutting and pasting cells cannot drag a reference along."""
-        area = f"{quote_sheetname(sheet.name)}!$A:${xl_col_to_name(len(self.plan.inputs) + 1)}"
+        area = f"{quote_sheetname(sheet.name)}!$A:${xl_col_to_name(len(self.plan.inputs))}"
         row = _FIRST_LISTED + place + 1
         sources = {
             name: Source(

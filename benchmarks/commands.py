@@ -1,0 +1,63 @@
+"""Wall time and memory of whole commands: `python benchmarks/commands.py`."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import psutil
+
+DESIGN = ["stress=150MPa", "yield_stress=350MPa", "toughness=100MPa√m", "crack_size=5mm"]
+PLACE = ["target_beta=3.09", "cov_stress=0.1", "cov_yield=0.1"]
+STUDY = ["build", "fad-crack", "--table", "design-point", "--format", "csv", "--set"]
+COMMANDS = {
+    "--help": (5, ["--help"]),
+    "check one design": (5, ["check", "fad-crack", *DESIGN, *PLACE]),
+    "lookup": (5, ["lookup", "fad-crack", "factors", "theta=20", *PLACE]),
+    "check 100,000 designs, CSV to CSV": (1, ["check", "fad-crack", "--input", "100000.csv", "--output", "out.csv"]),
+    "check 100,000 designs, CSV to xlsx": (1, ["check", "fad-crack", "--input", "100000.csv", "--output", "out.xlsx"]),
+    "check 100,000 designs, xlsx to xlsx": (1, ["check", "fad-crack", "--input", "list.xlsx", "--output", "out.xlsx"]),
+    "check 1,000,000 designs, CSV to CSV": (1, ["check", "fad-crack", "--input", "1000000.csv", "--output", "out.csv"]),
+    "10,800 design-point cells": (3, [*STUDY, "theta=1:89:400", "--out", "study"]),
+    "108,000 design-point cells": (1, [*STUDY, "theta=1:89:4000", "--out", "study"]),
+    **{f"build {rule}": (1, ["build", rule]) for rule in ("fad-crack", "sbc-fatigue", "sbc-creep-fatigue")},
+    "build all rules": (1, ["build"]),
+}
+
+
+def write_lists(folder):
+    random = np.random.default_rng(0)
+    for count in (1_000_000, 100_000):
+        ranges = {"stress [MPa]": (50, 250), "yield_stress [MPa]": (250, 500), "toughness [MPa*m^0.5]": (50, 200)}
+        ranges |= {"crack_size [mm]": (1, 30), "target_beta": (1, 3), "cov_stress": (0.1, 0.3), "cov_yield": (0, 0.2)}
+        designs = pd.DataFrame({name: random.uniform(*ends, count).round(4) for name, ends in ranges.items()})
+        designs.insert(0, "tag", [f"synthetic-{number}" for number in range(count)])
+        designs.to_csv(folder / f"{count}.csv", index=False)
+    designs.to_excel(folder / "list.xlsx", index=False)
+
+
+def run(arguments, folder):
+    """Seconds, and the most memory that the process and its children held together, in MB."""
+    start, most = time.perf_counter(), 0
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    process = psutil.Popen([sys.executable, "-m", "codegen", *arguments], cwd=folder, **quiet)
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            most = max(most, sum(p.memory_info().rss for p in (process, *process.children(recursive=True))))
+        time.sleep(min(0.1, 0.005 + (time.perf_counter() - start) / 50))
+    if process.returncode > 1:
+        raise SystemExit(f"psfgen {' '.join(arguments)} failed")
+    return time.perf_counter() - start, most / 1e6
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        write_lists(Path(scratch))
+        for name, (repeats, arguments) in COMMANDS.items():
+            if name.startswith(tuple(sys.argv[1:]) or ""):
+                seconds, memory = np.median([run(arguments, scratch) for _ in range(repeats)], axis=0)
+                print(f"{name:38}{seconds:8.2f} s{memory:7.0f} MB", flush=True)
