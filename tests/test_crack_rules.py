@@ -121,6 +121,7 @@ def test_a_cracked_pipe_at_the_limit_is_safe_anywhere_in_scope():
     x, h, ratio, correlation, angle = (
         ranges[:, 0] + np.ptp(ranges, axis=1) * random.uniform(-0.5, 1.5, (600, 5)).clip(0, 1)
     ).T
+    h[::5], h[1::5] = 0.19999, 0.2
     correlation[::2] = np.round(2 * correlation[::2]) / 2
     lr, kr = pipe_ratios(20 * x, 20, 1e8, np.pi * h, 300, 1.0)
     toughness, target = (kr / lr / np.tan(np.radians(angle))) ** 2, random.choice([2, 3.09, 4.75], len(x))

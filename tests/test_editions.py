@@ -147,7 +147,8 @@ def test_diff_names_the_assumption_and_what_became_less_conservative(psfgen, rod
     assert "3 cells added" in run.out
     assert 'class="weaker"' in Path("redline.html").read_text(encoding="utf-8")
     cells = codegen.diff("new", "tables").dropna(subset="cell")
-    assert list(cells.less_conservative) == list(cells.new.astype(float) < cells.old.astype(float))
+    products = cells.astype({"old": float, "new": float}).groupby("cell")[["old", "new"]].prod()
+    assert list(cells.groupby("cell").less_conservative.any()) == list(products.new < products.old)
     assert cells.less_conservative.any()
     assert "No change" in psfgen("diff", "tables", "tables").out
 
@@ -251,3 +252,12 @@ def test_an_axis_is_set_only_in_the_tables_that_are_built(psfgen):
     assert psfgen("build", "fad-crack", "--table", "design-point", "--set", "theta=30", "--format", "csv").code == 0
     assert set(pd.read_csv("tables/fad-crack/design-point.csv")["theta [deg]"]) == {30}
     assert psfgen("verify").code == 0
+
+
+def test_a_factor_that_falls_as_another_rises_is_not_less_conservative(psfgen, write):
+    write(ROD.replace(", fractile = 0.05", ""), "rod.toml")
+    for folder, cov in (("old", 0.07), ("new", 0.15)):
+        psfgen("build", "rod.toml", "--set", f"cov_strength={cov}", "--out", folder, "--format", "csv")
+    cells = codegen.diff("old", "new").dropna(subset="cell")
+    assert (cells.relative_change < 0).any()
+    assert not cells.less_conservative.any()

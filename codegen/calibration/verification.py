@@ -113,6 +113,16 @@ def limit_designs(problem: Problem, table: Table, values: Values, count: int) ->
     return problem.root_of(problem.reserve(entry.check, list(factors)), {**values, **factors}, count), rows
 
 
+def loosened(problem: Problem, before: Values, after: Values) -> Mask:
+    """The cells of a table of factors in which some design passes with the factors `after`, and not with `before`."""
+    entry, trials = problem.spec.entry, spread(problem, band_points(problem) + 2, halves=False)[0]
+    assert isinstance(entry, FactorsTable)
+    reserve, (old, new) = problem.reserve(entry.check, list(after)), (take(f, trials.cell) for f in (before, after))
+    limit = problem.placed(trials.values, problem.root_of(reserve, {**trials.values, **old}, len(trials.cell)))
+    gain = reserve(limit | new) - reserve(limit | old)
+    return np.bincount(trials.cell, ~(gain <= 0), problem.spec.cells) > 0
+
+
 def audit(problem: Problem, table: Table, seed: tuple[int, ...]) -> Array:
     """For each cell, the least amount by which β exceeds its target: -inf if unknown, +inf if it holds no number."""
     trials = make_trials(problem, seed)

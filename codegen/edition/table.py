@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Array, Index
+from ..expressions.readable import digits
 from ..rulebook.rule import Axis, Quantity
 
 OK = "ok"
@@ -98,5 +99,5 @@ def axis_label(axis: Axis, place: int, with_unit: bool = True) -> str:
     if quantity.options:
         return quantity.show(axis.values[place])
     ends = axis.values[place : place + 1 + (axis.between == "bands")]
-    text = " to ".join(number_text(quantity.unit.from_si(end), ".6g") for end in ends)
+    text = " to ".join(digits(quantity.unit.from_si(end), 6) for end in ends)
     return f"{text} {quantity.unit.pretty}".strip() if with_unit else text

@@ -1,5 +1,6 @@
 """An expression for people: as plain text or as MathML, in symbols or with the numbers put in."""
 
+import math
 import re
 from collections.abc import Callable
 from html import escape
@@ -42,9 +43,10 @@ _GREEK = dict(
 def digits(value: float, significant: int) -> str:
     """A number without an exponent where people would write none."""
     rounded = float(f"{value:.{significant}g}")
-    return (
-        f"{rounded:.12g}" if 1e-4 <= abs(rounded) < 1e7 else re.sub(r"e\+?(-?)0*", r"e\1", f"{rounded:.{significant}g}")
-    )
+    if rounded == 0 or 1e-3 <= abs(rounded) < 1e7 or not math.isfinite(rounded):
+        return f"{rounded:.12g}"
+    mantissa, exponent = f"{rounded:.{significant - 1}e}".split("e")
+    return f"{float(mantissa):.12g}e{int(exponent)}"
 
 
 class _Readable(Printer):
@@ -108,7 +110,7 @@ class MathML(_Readable):
     def symbol(self, text: str) -> Printed:
         base, _, index = text.partition("_")
         base = _GREEK.get(base, base)
-        if index and len(base) <= 4:
+        if index and (len(base) == 1 or not base.islower()):
             return Printed(f"<msub><mi>{escape(base)}</mi><mtext>{escape(index)}</mtext></msub>")
         return Printed(f"<mi>{escape(text if index else base)}</mi>")
 

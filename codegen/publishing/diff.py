@@ -3,15 +3,22 @@
 import json
 import math
 import tomllib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from ..arrays import Array, Mask
 from ..edition.edition import Edition, editions_in
 from ..edition.table import OK, Table, grid_places
 from ..errors import EditionError
 from ..inputs.files import decode, read_bytes
+
+# Of an edition, one of its tables and the earlier values of its cells: which cells now allow more.
+Judge = Callable[[Edition, Table, Mapping[str, Array]], Mask]
 
 
 @dataclass(frozen=True)
@@ -56,7 +63,7 @@ def by_cell(changes: Iterable[CellChange]) -> dict[str, dict[str, CellChange]]:
     return dict(sorted(cells.items(), key=lambda item: not any(c.less_conservative for c in item[1].values())))
 
 
-def compare(old_folder: Path, new_folder: Path) -> list[Difference]:
+def compare(old_folder: Path, new_folder: Path, judge: Judge) -> list[Difference]:
     old, new = editions_in(old_folder), editions_in(new_folder)
     for folder, editions in ((old_folder, old), (new_folder, new)):
         if not editions:
@@ -64,7 +71,7 @@ def compare(old_folder: Path, new_folder: Path) -> list[Difference]:
     if len(old) == len(new) == 1:  # A rule may have been copied under another name.
         old = dict(zip(new, old.values(), strict=True))
     return [
-        _compare_rule(old[name], new[name])
+        _compare_rule(old[name], new[name], judge)
         if name in old and name in new
         else Difference(name, f"Only in {old_folder if name in old else new_folder}.")
         for name in {**old, **new}
@@ -98,7 +105,7 @@ def _assumptions(edition: Edition) -> dict[str, str]:
     return entries | versions | {"units": edition.manifest["units"]}
 
 
-def _compare_rule(old: Edition, new: Edition) -> Difference:
+def _compare_rule(old: Edition, new: Edition, judge: Judge) -> Difference:
     before, after = _assumptions(old), _assumptions(new)
     assumptions = tuple(
         AssumptionChange(k, before.get(k), after.get(k)) for k in {**before, **after} if before.get(k) != after.get(k)
@@ -107,7 +114,9 @@ def _compare_rule(old: Edition, new: Edition) -> Difference:
     for name in {**old.manifest["tables"], **new.manifest["tables"]}:
         if name not in old.manifest["tables"] or name not in new.manifest["tables"]:
             tables.append(TableDifference(name, "Added." if name in new.manifest["tables"] else "Removed."))
-        elif difference := _compare_table(old.table(name, trusting=True), new.table(name, trusting=True)):
+        elif difference := _compare_table(
+            old.table(name, trusting=True), new.table(name, trusting=True), partial(judge, new)
+        ):
             tables.append(difference)
     changes = [(table.table, change) for table in tables for change in table.changes]
     moved = {(table, change.cell) for table, change in changes}
@@ -135,41 +144,39 @@ def _rows_by_place(table: Table) -> dict[Any, int]:
     return {key: row for row, key in enumerate(zip(*labels, strict=True))} if labels else {(): 0}
 
 
-def _compare_table(old: Table, new: Table) -> TableDifference | None:
-    before, after = _rows_by_place(old), _rows_by_place(new)
+def _changes(old: Table, new: Table, rows: Mapping[int, int], judge: Callable[..., Mask]) -> Iterator[CellChange]:
+    """`rows` gives the old row of each new one that has one."""
     names = [name for name, column in new.columns.items() if name in old.columns and not column.evidence]
-    texts: Mapping[str, Any] = {name: (old.columns[name].texts(), new.columns[name].texts()) for name in names}
-    changes = []
-    for i, j in ((before[key], row) for key, row in after.items() if key in before):
+    texts = {name: (old.columns[name].texts(), new.columns[name].texts()) for name in names}
+    earlier = {
+        name: np.append(old.columns[name].values, np.nan)[[rows.get(j, -1) for j in range(len(new))]] for name in names
+    }
+    allows_more = judge(new, earlier)
+    for j, i in rows.items():
         for name in names:
-            a, b, safer = old.columns[name].values[i], new.columns[name].values[j], new.columns[name].safer
-            if old.status[i] == new.status[j] and (old.status[i] != OK or math.isclose(a, b, rel_tol=1e-10)):
-                continue
-            relative = float((b - a) / abs(a)) if a and math.isfinite(a + b) else None
-            # A number where there was none lets designs pass that could not before.
-            weaker = bool(safer and new.status[j] == OK and not safer * (b - a) >= 0)
-            changes.append(
-                CellChange(
-                    new.cell_name(j),
-                    name,
-                    texts[name][0][i] or old.status[i],
-                    texts[name][1][j] or new.status[j],
-                    relative,
-                    weaker,
+            a, b, safer = earlier[name][j], new.columns[name].values[j], new.columns[name].safer
+            if old.status[i] != new.status[j] or (new.status[j] == OK and not math.isclose(a, b, rel_tol=1e-10)):
+                relative = float((b - a) / abs(a)) if a and math.isfinite(a + b) else None
+                # A number where there was none lets designs pass that could not before.
+                weaker = (
+                    safer and new.status[j] == OK and (old.status[i] != OK or (allows_more[j] and safer * (b - a) < 0))
                 )
-            )
-    cells, weaker_cells = by_cell(changes), {change.cell for change in changes if change.less_conservative}
-    largest = max(
-        (change.relative_change for change in changes if change.relative_change is not None), key=abs, default=None
-    )
+                shown = texts[name][0][i] or old.status[i], texts[name][1][j] or new.status[j]
+                yield CellChange(new.cell_name(j), name, *shown, relative, bool(weaker))
+
+
+def _compare_table(old: Table, new: Table, judge: Callable[..., Mask]) -> TableDifference | None:
+    before, after = _rows_by_place(old), _rows_by_place(new)
+    changes = tuple(_changes(old, new, {row: before[key] for key, row in after.items() if key in before}, judge))
+    cells, weaker = by_cell(changes), {change.cell for change in changes if change.less_conservative}
+    largest = max((change.relative_change or 0 for change in changes), key=abs, default=0)
+    added, removed, columns = after.keys() - before, before.keys() - after, old.columns.keys() ^ new.columns.keys()
     parts = {
-        f"{len(cells)} of {len(new)} cells moved": cells,
-        f"{len(weaker_cells)} with a less conservative value": cells,
-        f"the largest change is {largest or 0:+.1%}": largest is not None,
-        f"{len(after.keys() - before)} cells added": after.keys() - before,
-        f"{len(before.keys() - after)} cells removed": before.keys() - after,
-        f"columns added or removed: {', '.join(sorted(old.columns.keys() ^ new.columns.keys()))}": old.columns.keys()
-        ^ new.columns.keys(),
+        f"{len(cells)} of {len(new)} cells moved; {len(weaker)} less conservative": cells,
+        f"the largest change is {largest:+.1%}": largest,
+        f"{len(added)} cells added": added,
+        f"{len(removed)} cells removed": removed,
+        f"columns added or removed: {', '.join(sorted(columns))}": columns,
     }
     summary = "; ".join(text for text, applies in parts.items() if applies)
-    return TableDifference(new.name, summary + ".", tuple(changes)) if summary else None
+    return TableDifference(new.name, summary + ".", changes) if summary else None

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure as Canvas
 from ..arrays import Array
 from ..edition.table import Table, axis_label, grid_places
 from ..expressions.program import evaluate
+from ..expressions.readable import digits
 from ..expressions.tree import inline
 from ..inputs.units import Unit
 from ..rulebook.rule import Curve, Rule
@@ -175,7 +176,7 @@ def _limits(scale: ScaleEntry, columns: list[Array], declared: Unit, unit: Unit)
 
 
 def _tick_text(value: float, _: object = None) -> str:
-    return f"{value:,.0f}" if 1 <= abs(value) < 1e6 and value % 1 == 0 else re.sub(r"e\+?(-?)0*", r"e\1", f"{value:g}")
+    return f"{value:,.0f}" if abs(value) < 1e7 and value % 1 == 0 else digits(value, 6)
 
 
 def log_ticks(axis: Any, low: float, high: float) -> None:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -128,15 +129,44 @@ class Notation:
         return rows
 
     def correlations(self) -> list[str]:
+        entries = self.rule.file.correlations
+        return [f"Correlation of {' and '.join(entry.between)}: rho = {entry.rho}" for entry in entries]
+
+    def _defined_by(self, choice: str) -> list[str]:
+        options = self.rule.file.choices[choice].options.values()
+        return list(dict.fromkeys(name for option in options for name in option.model_extra or ()))
+
+    def choices(self) -> list[dict[str, Any]]:
+        """Each choice as a small table: its quantities, and for each option a description and their values."""
+        tables = []
+        for name, choice in self.rule.file.choices.items():
+            defined, rows = self._defined_by(name), []
+            rest = [self.rule.definitions[quantity] for quantity in defined]
+            for place, (option, entry) in enumerate(choice.options.items(), 1):
+                # A definition is a chain of conditionals, one for each option but the last.
+                cases = [n.args[1:] if isinstance(n, Call) and place < len(choice.options) else (n, n) for n in rest]
+                rest, values = [other for _, other in cases], [self.symbols(own) for own, _ in cases]
+                rows.append({"option": option, "description": entry.description, "given": values})
+            tables.append({"name": name, "description": choice.description, "defines": defined, "rows": rows})
+        return tables
+
+    def option_lines(self) -> list[tuple[str, str, str]]:
+        """The same, as a line of text for each option."""
         return [
-            f"{entry.between[0]} and {entry.between[1]} are correlated by {entry.rho}"
-            for entry in self.rule.file.correlations
+            (
+                f"{table['name']} = {row['option']}",
+                row["description"],
+                ", ".join(f"{name} = {text}" for name, text in zip(table["defines"], row["given"], strict=True)),
+            )
+            for table in self.choices()
+            for row in table["rows"]
         ]
 
     def equations(self) -> list[Line]:
         """What the rule defines, then its limit state and its models."""
         rule, file = self.rule, self.rule.file
         skipped = {*file.parameters, *(name for name in file.variables if name not in file.equations)}
+        skipped |= {name for choice in file.choices for name in self._defined_by(choice)}
         lines = [
             Line(rule.quantities[name].description, self.symbols(name), self.symbols(node), "", "")
             for name, node in rule.definitions.items()

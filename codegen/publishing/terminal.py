@@ -76,6 +76,7 @@ def rule_text(rule: Rule) -> str:
             *_bullets(notation.correlations()),
         ],
     )
+    lines += _section("Options", aligned(notation.option_lines()))
     lines += _section("Equations", (f"  {line.symbol} = {line.formula}" for line in notation.equations()))
     checks = []
     for name, check in rule.checks.items():

@@ -44,6 +44,7 @@ def write_about(book: Book, sheet: Sheet) -> None:
         "constants": [(entry["name"], entry["description"], standing(entry)) for entry in notation.parameters()],
         "variables": [(v["name"], v["description"], f"{v['dist']}: {v['moments']}") for v in notation.variables()]
         + [(text,) for text in notation.correlations()],
+        "options": [*notation.option_lines()],
         "equations": [(line.symbol, line.description, f"= {line.formula}") for line in notation.equations()],
         "sources": [(text,) for text in rule.file.sources],
         "provenance": [*book.publication.provenance, ("Made with", f"psfgen {__version__}")],

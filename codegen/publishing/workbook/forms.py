@@ -16,7 +16,7 @@ from .book import Book, Sheet, cell_of, literal, typed_format
 from .data import DataSheet
 from .working import MESSAGE, USED, VERDICT, Design, Source, Working
 
-_WIDTHS = (48, 9, 16, 12, 66)
+_WIDTHS = (44, 9, 16, 12, 52)
 _VALUE, _UNIT, _NOTE = 2, 3, 4
 _FIRST_INPUT, _FIRST_LISTED, _FIRST_OPTION = 10, 7, 4
 
@@ -136,7 +136,6 @@ class _Forms:
         book, plan, words, whole = self.book, self.plan, self.book.words, (0, _NOTE)
         for column, width in enumerate(_WIDTHS):
             sheet.set_column(column, column, width)
-        sheet.set_landscape()
         sheet.fit_to_pages(1, 1)
         book.paragraph(sheet, 0, self.title, whole, sum(_WIDTHS), "title")
         book.paragraph(sheet, 1, self.rule.file.notice, whole, sum(_WIDTHS), "warn bold")

@@ -20,7 +20,8 @@ def write_table(book: Book, table: Table, number: int) -> None:
     widths = [_NUMBER_WIDTH] * named
     for block in blocks[:1]:
         widths += [max(_NUMBER_WIDTH, 2 + max(map(len, axis.quantity.options), default=0)) for axis in block.stubs]
-        widths += [_NUMBER_WIDTH] * block.width
+        numbers = [cell.text for each in blocks for row in each.rows for cell in row.cells if cell.value is not None]
+        widths += [max(_NUMBER_WIDTH, 3.5 + max(map(len, numbers), default=0))] * block.width
     widths += [_LEAST_WIDTH - sum(widths)] * (sum(widths) < _LEAST_WIDTH)
     for column, width in enumerate(widths):
         sheet.set_column(column, column, width)
