@@ -29,14 +29,16 @@ class Run:
 
 @pytest.fixture
 def psfgen(monkeypatch, capsys, tmp_path):
-    """Runs the command in an empty folder. Any exception but a clean exit fails the test."""
+    """Runs the command in an empty folder. A traceback fails the test."""
     monkeypatch.chdir(tmp_path)
 
     def run(*arguments):
         monkeypatch.setattr(sys, "argv", ["psfgen", *map(str, arguments)])
         with pytest.raises(SystemExit) as ended:
             main()
-        return Run(ended.value.code or 0, *capsys.readouterr())
+        result = Run(ended.value.code or 0, *capsys.readouterr())
+        assert "Traceback" not in result.err, result.err
+        return result
 
     return run
 

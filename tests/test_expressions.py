@@ -27,6 +27,7 @@ VALUES = {"x": np.float64(0.4), "y": np.float64(0.7)}
         ("not 1 > 2 and 2 > 1", 1),
         ("if(x > y, 1, 2)", 2),
         ("min(3, 1, 2)", 1),
+        ("max(0,1-x)", 0.6),
         ("log(exp(2)) + log10(1000)", 5),
         ("gamma(5)", 24),
         ("atan2(1, 0)", math.pi / 2),

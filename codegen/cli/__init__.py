@@ -3,11 +3,12 @@
 import gc
 import os
 import sys
+import traceback
 
 from ..errors import PsfgenError
-from .console import prepare_streams
+from .console import prepare_streams, say
 
-BAD_INPUT = 2
+BAD_INPUT, OWN_FAULT = 2, 3
 
 
 def main() -> None:
@@ -21,5 +22,8 @@ def main() -> None:
     try:
         app(prog_name="psfgen")
     except (PsfgenError, OSError) as error:
-        print(f"error: {error}", file=sys.stderr)
+        say(f"error: {error}", error=True)
         sys.exit(BAD_INPUT)
+    except Exception:  # Python's own exit code, 1, would read as a design that fails.
+        traceback.print_exc()
+        sys.exit(OWN_FAULT)

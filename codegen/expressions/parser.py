@@ -120,14 +120,17 @@ class _Parser:
             raise ExpressionError(f"unknown function {quoted(name)}{hint}")
         self.advance()
         args = [self.expression(0)]
+        tight, spaced = False, False
         while self.token == ",":
-            if re.match(r"[0-9],[0-9]", self.text[self.start - 1 : self.position + 1]) and re.search(
-                r"(?<![\w.])[0-9]+$", self.text[: self.start][-30:]
-            ):
-                raise self.unexpected("; use a decimal point, or put a space after a comma between numbers")
+            around = self.text[max(0, self.position - 30) : self.position + 1]
+            tight, spaced = tight or bool(re.search(r"(?<![\w.])[0-9]+,[0-9]$", around)), spaced or around[-1] == " "
             self.advance()
             args.append(self.expression(0))
         self.expect(")")
+        if tight and spaced:
+            raise ExpressionError(
+                f"{name}() seems to hold a decimal comma; use a decimal point, or a space after each comma"
+            )
         if name in ("min", "max") and len(args) >= 2:
             return fold(name, args)
         arity = FUNCTIONS[name].arity if name in FUNCTIONS else 1

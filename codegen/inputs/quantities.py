@@ -32,6 +32,7 @@ _NUMBER = re.compile(
     r") ?(?P<unit>.*)",
     re.ASCII,
 )
+_PLAIN = re.compile(r"[+-]?[0-9]{1,30}(?:\.[0-9]{1,30})?(?:[eE][+-]?[0-9]{1,2})?")
 _TWO_READINGS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _WITH_POINT = re.compile(r"(?:[1-9]\d{0,2}(?:,\d{3})+|\d*)(?:\.\d*)?")
 _WITH_COMMA = re.compile(r"(?:[1-9]\d{0,2}(?:\.\d{3})+|\d*)(?:,\d+)?")
@@ -70,6 +71,14 @@ def _decimal_digits(match: re.Match[str], mark: DecimalMark) -> str:
         if comma and not _WITH_COMMA.fullmatch(digits):
             raise InputError(f"{quoted(match[0])} is not a number")
     return digits.replace(".", "").replace(",", ".") if comma else digits.replace(",", "")
+
+
+def plain_number(cell: object, mark: DecimalMark) -> float | None:
+    """The number of a cell that holds nothing else and has one reading; most cells do, and this is quick."""
+    if isinstance(cell, str):
+        pointed = mark is DecimalMark.UNKNOWN or mark is DecimalMark.POINT
+        return float(cell) if pointed and _PLAIN.fullmatch(cell) else None
+    return float(cell) if type(cell) in (int, float) and isinstance(cell, int | float) and abs(cell) < 1e100 else None
 
 
 def starts_with_number(text: str) -> bool:

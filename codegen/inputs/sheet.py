@@ -9,13 +9,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..arrays import Array
 from ..errors import InputError, suggest
 from . import files
 from .files import Cell, Grid
 from .header import bare_unit, find_header, is_blank, is_unit, is_units_row, split_heading
-from .quantities import DecimalMark, decimal_mark, parse_quantity, read_value, starts_with_number
+from .quantities import DecimalMark, decimal_mark, parse_quantity, plain_number, read_value, starts_with_number
 from .text import key, quoted
 from .units import NO_UNIT, Unit, parse_unit
 
@@ -99,9 +99,7 @@ class Sheet:
         where = f"{self.source}, row {self.row_numbers[position]}"
         return f"{where}, column {quoted(column.heading)}" if column else where
 
-    def numbers(
-        self, column: Column, wanted: Unit, implied: Unit | None = None
-    ) -> tuple[NDArray[np.float64], dict[int, str]]:
+    def numbers(self, column: Column, wanted: Unit, implied: Unit | None = None) -> tuple[Array, dict[int, str]]:
         """A column in SI, NaN where it is blank or bad, and the cause for each bad cell by position."""
         implied = self.declared_unit(column) or implied
         if implied and not implied.converts_to(wanted):
@@ -111,8 +109,11 @@ class Sheet:
             )
         read: dict[Cell, float] = {"": np.nan}
         causes: dict[int, str] = {}
-        values = np.full(len(column.cells), np.nan)
-        for position, cell in enumerate(column.cells):
+        bare = implied or (None if wanted.text else wanted)
+        values = np.array([plain_number(cell, self.mark) if bare else None for cell in column.cells], float)
+        values = bare.to_si(values) if bare else values
+        for position in np.flatnonzero(np.isnan(values)).tolist():
+            cell = column.cells[position]
             if isinstance(cell, files.Percentage):
                 cell = f"{cell * 100:.15e} %"
             try:
@@ -123,7 +124,7 @@ class Sheet:
                 causes[position] = str(error)
         return values, causes
 
-    def all_numbers(self, column: Column, wanted: Unit) -> NDArray[np.float64]:
+    def all_numbers(self, column: Column, wanted: Unit) -> Array:
         """A column in SI, for uses where one bad or missing value spoils the whole."""
         for position, fault in self.faults.items():
             raise InputError(f"{self.place(position)}: {fault}")

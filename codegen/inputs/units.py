@@ -76,7 +76,7 @@ def parse_unit(text: str) -> Unit:
     if len(text) > MAX_LENGTH:
         raise InputError(f"{quoted(text)} is too long for a unit")
     spelled = plain(text).replace("**", "^").replace("''", '"')
-    if spelled in ("", "-", "1"):
+    if spelled in ("", "-", "1", "dimensionless"):
         return NO_UNIT
     spelled = re.sub(r"^(?:°|deg(?:rees?)?) ?([CF])$", lambda m: "deg" + m[1].upper(), spelled, flags=re.I)
     spelled = re.sub(r"^kg/([cm]m\^?2) ?g?$", r"kgf/\1", spelled, flags=re.I)

@@ -13,11 +13,11 @@ from ..checking.records import shown_values
 from ..checking.runner import Outcome
 from ..edition.edition import DISCLAIMER
 from ..errors import InputError
-from ..inputs.quantities import DecimalMark
+from ..inputs.quantities import plain_number
+from ..inputs.sheet import Column
 from ..inputs.text import inert, key
 
 Columns = list[tuple[str, Sequence[Any]]]
-_PLAIN_NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,2})?", re.ASCII)
 _SIGNED_NUMBER = re.compile(r"\s*[+-][\d.,]+(?:[eE][+-]?\d+)?\s*", re.ASCII)
 _SHEET_ROWS = 1_048_575
 
@@ -41,18 +41,15 @@ def result_columns(outcome: Outcome, batch: Batch | None) -> Columns:
     if batch is None:
         return columns
     taken = {key(name) for name in (*given, *plan.factors, *RESULT_COLUMNS)}
-    read = {
-        id(column) for column in batch.columns.values() if batch.sheet.mark in (DecimalMark.UNKNOWN, DecimalMark.POINT)
-    }
-    carried: Columns = [
-        (
-            "earlier " * (key(column.name) in taken) + column.heading,
-            [float(c) if isinstance(c, str) and _PLAIN_NUMBER.fullmatch(c) else c for c in column.cells]
-            if id(column) in read
-            else column.cells,
-        )
-        for column in batch.sheet.columns
-    ]
+    inputs, mark = {id(column) for column in batch.columns.values()}, batch.sheet.mark
+
+    def cells(column: Column) -> Sequence[Any]:
+        """An input's numbers become numbers; a tag such as 007 stays as it is."""
+        if id(column) not in inputs:
+            return column.cells
+        return [cell if (number := plain_number(cell, mark)) is None else number for cell in column.cells]
+
+    carried = [("earlier " * (key(c.name) in taken) + c.heading, cells(c)) for c in batch.sheet.columns]
     return carried + columns
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from ..checking.alternatives import passing_options
 from ..checking.batch import Batch
+from ..checking.plan import Plan
 from ..checking.runner import ERROR, Outcome
 from ..edition.edition import DISCLAIMER
 from ..edition.table import axis_label
@@ -102,6 +103,10 @@ def rule_text(rule: Rule) -> str:
     return "\n".join([*lines, "", DISCLAIMER])
 
 
+def _title(plan: Plan) -> str:
+    return f"{plan.rule.title}, check {plan.check.name}" + f": {plan.check.entry.title}" * bool(plan.check.entry.title)
+
+
 def _closing(outcome: Outcome, edition: str) -> list[str]:
     plan = outcome.plan
     notice = ["", textwrap.fill(plan.rule.file.notice, 110)] if plan.rule.file.notice else []
@@ -111,7 +116,7 @@ def _closing(outcome: Outcome, edition: str) -> list[str]:
 def calculation_text(outcome: Outcome, edition: str) -> str:
     plan, values, verdict = outcome.plan, outcome.design(0), outcome.verdicts[0]
     notation, used = Notation(plan.rule, typeset=False), utilisation_text(outcome.utilisation[0])
-    lines = [f"{plan.rule.title}: {plan.check.entry.title or plan.check.name}", ""]
+    lines = [_title(plan), ""]
     lines.append(
         verdict.upper().replace("-", " ") + (f"  utilisation {used} ({utilisation_meaning(plan)})" if used else "")
     )
@@ -160,7 +165,9 @@ def list_text(batch: Batch, edition: str, every_row: bool) -> str:
         f"{outcome.verdicts.count(verdict):,} {verdict}" for verdict in ("pass", "fail", "out-of-scope", "error")
     )
     table = [*aligned([("design", "verdict", "utilisation", "message"), *rows], ""), *more, ""] if rows else []
-    return "\n".join([*table, f"{len(outcome):,} designs: {counts}", *_closing(outcome, edition)])
+    return "\n".join(
+        [_title(outcome.plan), "", *table, f"{len(outcome):,} designs: {counts}", *_closing(outcome, edition)]
+    )
 
 
 def lookup_text(result: LookupResult) -> str:

@@ -129,7 +129,10 @@ class _Forms:
             )
             formula = f'IF(AND(ISNUMBER({formula}),ISNUMBER({place(judge)})),{shown},"")'
             value = "" if not known else words[int(value)] if words else unit.from_si(value)
-            pattern = "[>=1000]0;[>=0.001]0.000#;General"
+            # By the size of the example. Spreadsheets disagree on the sign in a format with conditions.
+            example = working.stored[name][0]
+            size = 1 if isinstance(example, str) else abs(unit.from_si(example))
+            pattern = "0.000#" if size == 0 or 0.01 <= size < 1000 else "0.0" if 1000 <= size < 1e6 else "0.000E+00"
         sheet.write_formula(*cell, f"={formula}", self.book.format(looks, num_format=pattern), value)
 
     def _write_form(self, sheet: Sheet) -> None:
