@@ -135,3 +135,23 @@ def test_a_cracked_pipe_at_the_limit_is_safe_anywhere_in_scope():
         for i in range(len(x))
     ]
     assert (true - target).min() >= -0.02
+
+
+@pytest.mark.parametrize(("ratio", "angles"), [(1.1, (19, 25)), (1.25, (13, 19)), (2.8, (1.5, 5))])
+@pytest.mark.parametrize(("h", "target"), [(0.02, 2), (0.19999, 4.75), (0.35, 3.09)])
+def test_a_cracked_pipe_is_safe_where_the_curve_meets_its_cut_off(ratio, angles, h, target):
+    """Both modes count there, and β dips over a degree or two."""
+    lr, kr = pipe_ratios(200, 20, 1e8, np.pi * h, 300, 1.0)
+    toughness = (kr / lr / np.tan(np.radians(np.linspace(*angles, 25)))) ** 2
+    pipe = {"outer_radius": "210 mm", "thickness": "20 mm", "moment": "0.1 MNm", "crack_angle": f"{180 * h} deg"}
+    pipe |= {
+        "yield_stress": "300 MPa",
+        "tensile_strength": f"{300 * ratio} MPa",
+        "correlation": 0.5,
+        "target_beta": target,
+    }
+    used = codegen.check_list("through-wall-pipe", pd.DataFrame({"j_ic [kJ/m2]": toughness}), pipe).utilisation
+    true = [
+        pipe_beta(200, 20, 1e8 / u, np.pi * h, 300, 300 * ratio, j, 0.5) for u, j in zip(used, toughness, strict=True)
+    ]
+    assert min(true) >= target - 0.02

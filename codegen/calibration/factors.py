@@ -18,7 +18,8 @@ from .design_point import design_point_ratios
 from .measure import CALIBRATION, calibrate, measure
 from .problem import Computed, Problem, Values, take
 from .rounding import rounded
-from .verification import AIM, band_points, spread, verified
+from .trials import band_points, spread
+from .verification import AIM, verified
 
 # Towards the design points: enough to settle a tie, and too little to cost more than about 0.02 in β.
 _PULL = {"never-below": 4e-3, "closest": 1e-5}

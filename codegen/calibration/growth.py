@@ -19,7 +19,7 @@ from .growth_model import Cell, GrowthModel
 from .model import hoisted
 from .problem import Computed, Problem, Values, all_ok, take
 from .rounding import rounded
-from .verification import within_cells
+from .trials import within_cells
 
 NO_CROSSING = "no crossing"
 _CYCLES = (1e-3, 1e9)

@@ -9,7 +9,8 @@ from ..edition.table import ALWAYS_MET, OK
 from .measure import calibrate
 from .problem import Computed, Problem
 from .rounding import rounded
-from .verification import AIM, spread, verified
+from .trials import spread
+from .verification import AIM, verified
 
 
 def compute(problem: Problem) -> Computed:
