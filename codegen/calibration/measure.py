@@ -25,17 +25,21 @@ def sampled(margin: Margin, points: DesignPoints, seed: tuple[int, ...], slack: 
     return np.where(result.error <= slack * WIDEST, result.beta, np.nan), result.undefined
 
 
-def measure(problem: Problem, values: Values, count: int, seed: tuple[int, ...], stage: str) -> tuple[Array, Array]:
+def measure(
+    problem: Problem, values: Values, count: int, seed: tuple[int, ...], stage: str, target: Array | None = None
+) -> tuple[Array, Array]:
     """As `sampled`, for designs by their values, with a wider search for design points than calibration makes.
 
-    A β that is only roughly known is given well below its interval: far above a target, that is proof enough.
+    Far above its `target`, a rough β is proof enough. One that stays rough elsewhere is given well below its interval.
     """
     model = problem.model
 
     def chunk(rows: Index) -> tuple[Array, Array]:
         margin = model.margin(take(values, rows), len(rows))
-        result = sample_beta(margin, design_points(margin, rays=8, fallback=False), seed, TOLERANCE)
-        doubt = np.select([result.error <= WIDEST, result.error <= 0.1], [0, 2 * result.error], np.nan)
+        points = design_points(margin, rays=8, fallback=False)
+        slack = 1 if target is None else np.where(points.beta > target[rows] + 1, 5, 1)
+        result = sample_beta(margin, points, seed, slack * TOLERANCE)
+        doubt = np.select([result.error <= slack * WIDEST, result.error <= 0.15], [0, 2 * result.error], np.nan)
         return result.beta - doubt, result.undefined
 
     beta, undefined = problem.work.map(stage, chunk, count, CHUNK) if count else (np.empty(0), np.empty(0))

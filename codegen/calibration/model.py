@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, RuleError
-from ..expressions.program import Program
+from ..expressions.program import Program, evaluate
 from ..expressions.tree import Call, Name, Node, names_in, rewrite
 from ..reliability.distributions import Marginal
 from ..reliability.margin import Margin
@@ -17,6 +17,13 @@ from ..rulebook.rule import Rule
 def together(*nodes: Node) -> Program:
     """A program whose result is the tuple of several expressions."""
     return Program(Call("all", nodes, lambda *values: values))
+
+
+def _decided(node: Node) -> Node:
+    """Of a choice that is the same in every cell, only the option taken is ever computed."""
+    if isinstance(node, Call) and node.op == "if" and not names_in(node.args[0]):
+        return {1.0: node.args[1], 0.0: node.args[2]}.get(float(evaluate(node.args[0], {})), node)
+    return node
 
 
 def hoisted(node: Node, varying: Container[str]) -> tuple[Program, dict[str, Node]]:
@@ -47,7 +54,7 @@ class Model:
     def __init__(self, rule: Rule, node: Node, expand: Callable[[Node], Node], like: "Model | None" = None) -> None:
         """With `like`, it takes points of that model's space, and of its own variables after those."""
         self.rule = rule
-        node = expand(node)
+        node = rewrite(expand(node), _decided)
         drawn = set(names_in(node))
         self.draws: list[str] = list(
             dict.fromkeys([*(like.draws if like else ()), *(d for d in rule.variables if d in drawn)])

@@ -90,7 +90,10 @@ class Problem:
 
     @cached_property
     def model(self) -> Model:
-        return Model(self.rule, self.margin_of(self.spec.terms["g"]), self.expand)
+        model = Model(self.rule, self.margin_of(self.spec.terms["g"]), self.expand)
+        if not model.draws:
+            raise self.error("with these choices its limit state depends on no random variable")
+        return model
 
     def seed(self, purpose: int) -> tuple[int, ...]:
         return (self.rule.file.seed, purpose)

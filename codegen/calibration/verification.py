@@ -47,8 +47,9 @@ def _excess(
     found = ~np.isnan(position[chosen])
     if found.any():
         values, count = problem.placed(take(trials.values, chosen[found]), position[chosen[found]]), int(found.sum())
-        beta, undefined[found] = measure(problem, values, count, seed, "verifying")
-        excess[found] = np.minimum(beta, 40) - problem.term("target", values, count)
+        target = problem.term("target", values, count)
+        beta, undefined[found] = measure(problem, values, count, seed, "verifying", target)
+        excess[found] = np.minimum(beta, 40) - target
     return excess, undefined
 
 

@@ -44,17 +44,17 @@ def _normals(size: int, start: int, stop: int, seed: tuple[int, ...]) -> Array:
     return np.ascontiguousarray(special.ndtri(points + 2.0**-31).T)
 
 
-def sample_beta(margin: Margin, points: DesignPoints, seed: tuple[int, ...], tolerance: float) -> Sampled:
+def sample_beta(margin: Margin, points: DesignPoints, seed: tuple[int, ...], tolerance: Array | float) -> Sampled:
     """Each cell takes more points until its interval is within `tolerance`. No cell affects another.
 
     Where the origin fails, the rare event is the safe side, and that is what is estimated.
     """
-    beta = points.distance[:, 0].copy()
+    beta, tolerance = points.distance[:, 0].copy(), np.broadcast_to(tolerance, margin.cells)
     error, undefined = np.where(np.isfinite(beta), np.inf, 0.0), np.zeros(margin.cells)
     shares = special.log_ndtr(-points.centre_distance)
     counts = (shares > shares[:, :1] - np.log(2e3)).sum(axis=1)
 
-    def refine(estimator: Estimator, rows: Index, centres: int, sizes: list[int], goal: float) -> None:
+    def refine(estimator: Estimator, rows: Index, centres: int, sizes: list[int], goal: Array) -> None:
         ratios, lost = np.ones((margin.cells, REPLICATES)), np.zeros(margin.cells)
         for start, stop in zip([0, *sizes], sizes, strict=False):
             if not rows.size:
@@ -70,7 +70,7 @@ def sample_beta(margin: Margin, points: DesignPoints, seed: tuple[int, ...], tol
             ratio = ratios[rows].mean(axis=1)
             beta[rows], undefined[rows] = -special.ndtri_exp(np.log(ratio) + shares[rows, 0]), lost[rows] / ratio
             error[rows] = doubt * np.exp(shares[rows, 0] + beta[rows] ** 2 / 2) * np.sqrt(2 * np.pi)
-            rows = rows[~(error[rows] <= goal) & ~np.isnan(ratio)]
+            rows = rows[~(error[rows] <= goal[rows]) & ~np.isnan(ratio)]
 
     with np.errstate(all="ignore"):
         simple = np.flatnonzero((counts == 1) & points.converged & (beta > 0))

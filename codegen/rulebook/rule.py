@@ -181,6 +181,13 @@ class TableSpec:
         return [a.name for a in (*self.axes, *(axis for axis, _ in self.situations))] + [s.quantity.name for s in spans]
 
     @property
+    def effort(self) -> int:
+        """Roughly how many designs are solved for it."""
+        across = {"bands": 8, "linear": 2, "log": 2}
+        each = [*(across.get(axis.between, 1) for axis in self.axes), *(axis.size for axis, _ in self.situations)]
+        return self.cells * math.prod(each) * (8 if self.entry.kind == "growth-limit" else 1)
+
+    @property
     def cells(self) -> int:
         return math.prod(axis.size for axis in self.axes)
 

@@ -94,7 +94,7 @@ def build(
             )
     orders = []
     # The largest first, so that the cores finish together.
-    for rule in sorted(rules, key=lambda rule: -sum(table.cells for table in rule.tables.values())):
+    for rule in sorted(rules, key=lambda rule: -sum(table.effort for table in rule.tables.values())):
         own = [name for name in tables if name in rule.tables]
         if not rule.tables and not rule.checks:
             raise RuleError(
