@@ -79,7 +79,8 @@ def sample_beta(margin: Margin, points: DesignPoints, seed: tuple[int, ...], tol
             rest = np.flatnonzero((counts == centres) & ~(error <= tolerance))
             most = max(64, _MOST_NUMBERS // (REPLICATES * centres * max(centres, margin.size)))
             refine(_by_points, rest, centres, [64 << k for k in range(10) if 64 << k <= most], tolerance)
-    return Sampled(points.sign * beta, error, undefined)
+    # Sampling stops when the interval looks narrow, so it vouches for the tolerance and for nothing narrower.
+    return Sampled(points.sign * beta, np.maximum(error, tolerance), undefined)
 
 
 def _spread(size: int) -> float:
