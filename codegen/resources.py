@@ -8,5 +8,9 @@ def folder(name: str) -> Path:
     return package / name if (package / "rules").is_dir() else package.parent / name
 
 
+def is_bundled(rule: Path) -> bool:
+    return rule.parent == folder("rules")
+
+
 def bundled_rules() -> list[str]:
     return sorted(path.stem for path in folder("rules").glob("*.toml"))

@@ -182,10 +182,7 @@ class _Analysis:
             verdict = auto.best_estimate(event, pilot, points, random)
         else:
             estimate = self._single(method, event, points)
-            wide = estimate.probability and estimate.spread > auto.TRUSTED
-            verdict = auto.Verdict(
-                estimate, doubt=f"its 95 % interval is as wide as {estimate.spread:.0%}" if wide else ""
-            )
+            verdict = auto.Verdict(estimate, doubt=auto.doubt_of(estimate))
         if event.undefined == event.evaluations:
             raise InputError(f"{self.rule.source}: the limit state is undefined at every point for these inputs")
         self._report_undefined(event, "they count as failures")

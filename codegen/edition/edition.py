@@ -118,12 +118,14 @@ def editions_in(folder: Path) -> dict[str, Edition]:
         # A folder that a killed build was just replacing counts under its own name.
         names = {re.sub(r"^\.(.+)\.old$", r"\1", path.parent.name) for path in folder.glob(f"*/{MANIFEST}")}
         found = [folder / name for name in sorted(names) if not name.startswith(".")]
+    if not found:
+        raise EditionError(f"{folder}: holds no edition")
     return {edition.name: edition for edition in map(Edition.open, found)}
 
 
 def open_edition(rule: Rule, tables: Path | None) -> tuple[Rule, Edition]:
     """The edition of a rule, and the rule as that edition set it. Refuses one from another version of the rule."""
-    bundled = rule.path.parent == resources.folder("rules")
+    bundled = resources.is_bundled(rule.path)
     root = tables or (resources.folder("tables") if bundled else Path("tables"))
     folder = root if (root / MANIFEST).is_file() else root / rule.name
     rebuild = f"run `psfgen build {rule.name if bundled else rule.path}" + (f" --out {root}`" if tables else "`")
@@ -132,9 +134,8 @@ def open_edition(rule: Rule, tables: Path | None) -> tuple[Rule, Edition]:
     edition = Edition.open(folder)
     if edition.manifest["rule_sha256"] != rule.fingerprint:
         raise EditionError(f"{folder}: these tables were built from another version of {rule.source}; {rebuild}")
-    return edition.load(rule.path) if edition.manifest["settings"] or edition.manifest[
-        "units"
-    ] == "us" else rule, edition
+    as_written = not edition.manifest["settings"] and edition.manifest["units"] != "us"
+    return rule if as_written else edition.load(rule.path), edition
 
 
 def edition_files(rule: Rule, tables: Mapping[str, Table], folder: Path) -> dict[str, bytes]:
@@ -169,7 +170,7 @@ def edition_files(rule: Rule, tables: Mapping[str, Table], folder: Path) -> dict
 
 
 def _relative_path(rule: Rule, folder: Path) -> str | None:
-    if rule.path.parent == resources.folder("rules"):
+    if resources.is_bundled(rule.path):
         return None
     try:
         return Path(os.path.relpath(rule.path.resolve(), folder.resolve())).as_posix()

@@ -71,7 +71,7 @@ class Measured:
 
     @property
     def label(self) -> str:
-        return f"{self.name} [{self.unit.pretty}]" if self.unit.text else self.name
+        return self.name + self.unit.bracketed
 
 
 @dataclass(frozen=True)

@@ -50,6 +50,11 @@ class Unit:
     def show(self, si_value: float, digits: int = 6) -> str:
         return f"{self.from_si(si_value):.{digits}g} {self.pretty}".strip()
 
+    @property
+    def bracketed(self) -> str:
+        """What follows a printed label: " [mm²]", or nothing for a pure number."""
+        return f" [{self.pretty}]" if self.text else ""
+
     def heading(self, name: str) -> str:
         return f"{name} [{self.text}]" if self.text else name
 
@@ -103,10 +108,11 @@ def us_unit(unit: Unit) -> Unit:
     return parse_unit(spelled)
 
 
-def unit_choices(unit: Unit) -> list[Unit]:
+@lru_cache(maxsize=256)
+def unit_choices(unit: Unit) -> tuple[Unit, ...]:
     """The unit itself, then the others that a form offers for the same quantity."""
     family = [parse_unit(text) for si, us in known.FAMILIES for text in si + us] + [us_unit(unit)]
-    return list({u.pretty: u for u in (unit, *family) if u.converts_to(unit)}.values())
+    return tuple({u.pretty: u for u in (unit, *family) if u.converts_to(unit)}.values())
 
 
 def _product(a: Unit, b: Unit, power: float = 1.0) -> Unit:

@@ -74,7 +74,7 @@ def script_of(plan: Plan, marks: list[tuple[Node, Node]]) -> tuple[str, dict[str
 
 
 def _form_field(rule: Rule, spec: Input) -> dict[str, Any]:
-    units = unit_choices(rule.shown(spec.quantity.unit)) if spec.quantity.unit.text else []
+    units = unit_choices(rule.shown(spec.quantity.unit)) if spec.quantity.unit.text else ()
     return {
         "units": [{"label": unit.pretty, "size": unit.size, "offset": unit.offset} for unit in units],
         "bounds": [[bound.op, bound.edge] for bound in spec.bounds],

@@ -65,9 +65,6 @@ def by_cell(changes: Iterable[CellChange]) -> dict[str, dict[str, CellChange]]:
 
 def compare(old_folder: Path, new_folder: Path, judge: Judge) -> list[Difference]:
     old, new = editions_in(old_folder), editions_in(new_folder)
-    for folder, editions in ((old_folder, old), (new_folder, new)):
-        if not editions:
-            raise EditionError(f"{folder}: holds no edition")
     if len(old) == len(new) == 1:  # A rule may have been copied under another name.
         old = dict(zip(new, old.values(), strict=True))
     return [

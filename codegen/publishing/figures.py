@@ -201,7 +201,7 @@ def _panel(
         for trace in traces:
             _plot(axes, trace, pens)
         for letter, axis, scale, unit, ends in zip("xy", (axes.xaxis, axes.yaxis), scales, units, limits, strict=True):
-            label = f"{scale.label} [{unit.pretty}]" if unit.text else scale.label
+            label = scale.label + unit.bracketed
             axes.set(
                 **{f"{letter}scale": "log" if scale.log else "linear", f"{letter}lim": ends, f"{letter}label": label}
             )

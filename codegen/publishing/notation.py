@@ -208,6 +208,10 @@ def cells_read(plan: Plan, values: Mapping[str, float]) -> list[str]:
     return texts
 
 
+def verdict_text(verdict: str) -> str:
+    return verdict.upper().replace("-", " ")
+
+
 def utilisation_text(utilisation: float) -> str:
     """Rounded up, so that a design that fails never reads 1.000."""
     return "" if math.isnan(utilisation) else f"{math.ceil(round(utilisation * 1000, 5)) / 1000:.3f}"

@@ -24,7 +24,7 @@ MOST_REPORTED = 200
 def symbol_html(quantity: Quantity) -> Markup:
     base, _, index = quantity.symbol.partition("_")
     text = Markup("<i>{}</i><sub>{}</sub>").format(base, index) if base else escape(quantity.name.replace("_", " "))
-    return text + (f" [{quantity.unit.pretty}]" if quantity.unit.text else "")
+    return text + quantity.unit.bracketed
 
 
 def rule_page(publication: Publication, has_workbook: bool) -> str:

@@ -15,7 +15,7 @@ from ..expressions.tree import Call, Name, reach
 from ..results import BetaResult, FitResult, LookupResult, Parameter
 from ..rulebook.rule import Axis, Check, Rule
 from .diff import Difference, by_cell
-from .notation import Notation, cells_read, utilisation_meaning, utilisation_text
+from .notation import Notation, cells_read, utilisation_meaning, utilisation_text, verdict_text
 
 _MOST_SHOWN = 15
 
@@ -117,9 +117,7 @@ def calculation_text(outcome: Outcome, edition: str) -> str:
     plan, values, verdict = outcome.plan, outcome.design(0), outcome.verdicts[0]
     notation, used = Notation(plan.rule, typeset=False), utilisation_text(outcome.utilisation[0])
     lines = [_title(plan), ""]
-    lines.append(
-        verdict.upper().replace("-", " ") + (f"  utilisation {used} ({utilisation_meaning(plan)})" if used else "")
-    )
+    lines.append(verdict_text(verdict) + (f"  utilisation {used} ({utilisation_meaning(plan)})" if used else ""))
     lines += _bullets(filter(None, outcome.messages[0].split("; ")))
     lines += _section("Inputs", aligned((name, notation.value(name, values[name], 7)) for name in plan.inputs))
     if used:

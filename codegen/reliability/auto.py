@@ -25,6 +25,11 @@ class Verdict:
     doubt: str = ""
 
 
+def doubt_of(estimate: Estimate) -> str:
+    wide = estimate.probability and estimate.spread > TRUSTED
+    return f"its 95 % interval is as wide as {estimate.spread:.0%}" if wide else ""
+
+
 def choose_side(event: Event, random: np.random.Generator) -> Estimate:
     """Turn the event to its rare side, which is not always the side that the origin lies off."""
     pilot = monte_carlo(event, random, 40_000)
@@ -59,8 +64,7 @@ def best_estimate(event: Event, pilot: Estimate, points: DesignPoints, random: n
                 f"{rival.probability:.3g}"
             )
             return Verdict(rival, (best,), doubt)
-    wide = best.probability and best.spread > TRUSTED
-    return Verdict(best, (other,), f"its 95 % interval is as wide as {best.spread:.0%}" if wide else "")
+    return Verdict(best, (other,), doubt_of(best))
 
 
 def _adapted(event: Event, centres: Array, inside: Array, guess: float, random: np.random.Generator) -> list[Part]:

@@ -142,9 +142,9 @@ class Marginal:
         mean, std = np.asarray(mean, float), np.asarray(std, float)
         constant = std == 0
         with np.errstate(all="ignore"):
-            if not constant.any():
-                return cls(dist, *FAMILIES[dist].fit(mean, np.where(std > 0, std, np.nan)))
             location, scale, shape = FAMILIES[dist].fit(mean, np.where(std > 0, std, np.nan))
+        if not constant.any():
+            return cls(dist, location, scale, shape)
         return cls(
             dist, np.where(constant, mean, location), np.where(constant, 0.0, scale), np.where(constant, 0.25, shape)
         )

@@ -51,7 +51,7 @@ def load_rule(
     Where `tables` are named, a setting of an axis holds only for them and for those that they read.
     """
     path = find_rule(name)
-    source = path.name if path.parent == resources.folder("rules") else str(path)
+    source = path.name if resources.is_bundled(path) else str(path)
     try:
         text = decode(read_bytes(path, MAX_BYTES), path)
         data = tomllib.loads(text)

@@ -38,7 +38,7 @@ class TableLoader:
     def load(
         self, limit_state: Node | None, model: Mapping[str, Node]
     ) -> tuple[dict[str, TableSpec], dict[str, Lookup]]:
-        """The tables, each after those that it looks values up in, and the lookups."""
+        """The tables and the lookups. Tables that read each other in a circle are refused."""
         if len({name.lower() for name in self.file.tables}) < len(self.file.tables):
             raise self.names.error("tables", "two names differ only in case, and would share a file")
         tables = {name: self._table(name, entry, limit_state, model) for name, entry in self.file.tables.items()}

@@ -15,7 +15,7 @@ from ..calibration.work import Work
 from ..edition.edition import Edition, editions_in
 from ..edition.formats import edited_places
 from ..edition.table import Table
-from ..errors import EditionError, PsfgenError
+from ..errors import PsfgenError
 from ..results import Finding
 from ..rulebook.rule import Rule
 from ..rulebook.schema.tables import VerifiedTable
@@ -27,8 +27,6 @@ _MOST_NAMED = 10
 
 def verify(folder: Path, work: Work, seed: int | None = None) -> list[Finding]:
     editions = editions_in(folder)
-    if not editions:
-        raise EditionError(f"{folder}: holds no edition")
     seed = secrets.randbelow(2**31) if seed is None else seed
     by_size = sorted(editions.values(), key=lambda e: -sum(path.stat().st_size for path in e.folder.glob("*.csv")))
     return sorted(each(_verify_edition, [(edition, seed) for edition in by_size], work, "rules"), key=lambda f: f.rule)

@@ -47,10 +47,6 @@ def cell_of(sheet: Sheet, row: int, column: int) -> str:
     return f"{quote_sheetname(sheet.name)}!{xl_rowcol_to_cell(row, column, True, True)}"
 
 
-def range_of(sheet: Sheet, row: int, column: int, rows: int) -> str:
-    return f"{cell_of(sheet, row, column)}:{xl_rowcol_to_cell(row + rows - 1, column, True, True)}"
-
-
 class Book:
     def __init__(self, publication: Publication) -> None:
         self.publication, self.rule = publication, publication.rule
@@ -165,7 +161,7 @@ class Book:
     ) -> None:
         """With its subscript. As a heading it has its unit too, and falls back on the name."""
         base, _, index = quantity.symbol.partition("_")
-        unit = f" [{quantity.unit.pretty}]" if heading and quantity.unit.text else ""
+        unit = quantity.unit.bracketed if heading else ""
         if not (base and index):
             name = quantity.name.replace("_", " ") if heading or len(quantity.name) <= 3 else ""
             sheet.write(row, column, (base or name) + unit, self.format(looks))

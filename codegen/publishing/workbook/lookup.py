@@ -5,7 +5,7 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 from ...edition.table import OK, Table, axis_label, strides
 from ...rulebook.rule import Quantity
 from .book import Book, Sheet, literal, number_format, typed_format
-from .data import DataSheet
+from .data import NO_NUMBER, DataSheet
 from .tables import MOST_CELLS
 
 _WIDTHS = (58, 10, 18, 10)
@@ -64,7 +64,7 @@ def _write_block(book: Book, sheet: Sheet, data: DataSheet, table: Table, row: i
         book.define(table.name, name, data.column(f"{table.name}: {column.quantity.unit.heading(name)}", values))
     for name, column in table.columns.items():
         values = [
-            float(text) if text else status if status != OK else "n/a"
+            float(text) if text else status if status != OK else NO_NUMBER
             for text, status in zip(column.texts(), table.status, strict=True)
         ]
         source = data.column(f"{table.name}: {column.quantity.unit.heading(name)}", values)

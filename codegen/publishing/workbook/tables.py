@@ -36,7 +36,7 @@ def write_table(book: Book, table: Table, number: int) -> None:
         sheet.freeze_panes(row, 0)
     for block in blocks:
         if block.subject:
-            unit = f" [{block.subject.unit.pretty}]" if block.subject.unit.text else ""
+            unit = block.subject.unit.bracketed
             row = book.paragraph(sheet, row, (block.subject.description or block.subject.name) + unit, *whole, "bold")
         row = _write_rows(book, sheet, block, row, named) + 1
     notes = layout.footnotes(table) + (

@@ -20,6 +20,7 @@ from ...expressions.program import evaluate
 from ...expressions.tree import Node
 from ...inputs.units import unit_choices
 from ...rulebook.rule import Input
+from ..notation import verdict_text
 from .book import Book, literal
 from .data import NO_NUMBER, DataSheet
 
@@ -28,10 +29,6 @@ _FIRST = 3
 _NONE = literal(NO_NUMBER)
 _LONGEST, _DEEPEST = 8192, 64
 VERDICT, MESSAGE, USED, PROBLEMS = "[verdict]", "[message]", "[used]", "[problems]"
-
-
-def verdict_text(verdict: str) -> str:
-    return verdict.upper().replace("-", " ")
 
 
 @dataclass(frozen=True)
