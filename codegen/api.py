@@ -13,8 +13,6 @@ from typing import Any
 
 import pandas as pd
 
-from .calibration.analysis import analyse
-from .calibration.work import Work
 from .checking.records import records
 from .edition.edition import open_edition
 from .edition.formats import text_columns
@@ -27,7 +25,8 @@ from .publishing.design_lists import result_columns
 from .publishing.terminal import rule_text
 from .results import BetaResult, CheckResult, Finding, FitResult, LookupResult
 from .rulebook.loader import RuleName, load_rule
-from .workflows import building, checking, comparing, starting, verifying
+from .work import Work
+from .workflows import analysing, building, checking, comparing, starting, verifying
 from .workflows.parallel import core_count
 
 Place = str | os.PathLike[str]
@@ -173,10 +172,11 @@ def beta(
     method: str = "auto",
     table: str | None = None,
     seed: int | None = None,
+    tables: Place | None = None,
     **named: Any,
 ) -> BetaResult:
     """The reliability of one design, by auto, form, sorm, mc, is or subset."""
-    return analyse(load_rule(rule), {**(values or {}), **named}, method, table, seed)
+    return analysing.beta(rule, {**(values or {}), **named}, method, table, seed, _path(tables))
 
 
 def verify(folder: Place = "tables", *, jobs: int | None = None, seed: int | None = None) -> list[Finding]:

@@ -35,6 +35,7 @@ class BetaResult:
     undefined_points: int = 0
     statement: str = ""
     warnings: tuple[str, ...] = ()
+    load_cases: Mapping[str, float | None] = field(default_factory=dict)
 
     @property
     def alpha(self) -> Mapping[str, float] | None:

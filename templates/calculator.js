@@ -20,6 +20,17 @@ function startCalculator(name, data, code) {
     return valid ? { value } : { problem: `must be ${input.limits || "a number"}` };
   }
 
+  // Every remark, with its numbers put in between its texts.
+  function worded(values) {
+    const numbers = code.numbers.map((number) => run(number, values));
+    return data.remarks.map(({ texts, decimals }) =>
+      texts.reduce((before, after) => {
+        const number = numbers.shift();
+        return before + (Number.isNaN(number) ? data.noValue : number.toFixed(decimals)) + after;
+      }),
+    );
+  }
+
   function judge(given) {
     const values = [];
     code.steps.forEach((step, place) => {
@@ -33,7 +44,7 @@ function startCalculator(name, data, code) {
       return { values, verdict, message };
     }
     if (states.includes(NaN) || Number.isNaN(utilisation)) return { values, verdict: "error", message: data.undefined };
-    const message = data.remarks.filter((_, place) => run(code.remarks[place], values) === 1).join("; ");
+    const message = worded(values).filter((_, place) => run(code.remarks[place], values) === 1).join("; ");
     return { values, utilisation, message, verdict: utilisation <= data.limit ? "pass" : "fail" };
   }
 

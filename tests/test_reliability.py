@@ -8,7 +8,7 @@ from scipy import integrate, stats
 
 import codegen
 from codegen import PsfgenError
-from codegen.calibration.model import Model
+from codegen.assessment.model import Model
 from codegen.expressions.tree import inline
 from codegen.reliability.distributions import FAMILIES, Marginal
 from codegen.reliability.form import design_points

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..edition.table import OK, UNDEFINED, Column, Table
 from ..rulebook.rule import Quantity, Rule
+from ..work import Work
 from .problem import Computed, Problem
 from .rounding import rounded
-from .work import Work
 
 # By name, so that a table pays only for the imports of its own kind.
 _KINDS = {
@@ -63,7 +63,7 @@ def _assemble(problem: Problem, computed: Computed) -> Table:
         direction = {"nearest": 0, "up": 1, "down": -1}[result.round]
         safer[name] = int(np.sign(np.nansum(np.sign(computed.safer.get(name, direction)))))
         values[name] = rounded(column, shown(result.quantity).unit, result.format, direction)
-        if not result.evidence:
+        if not result.evidence and not result.optional:
             status = np.where((status == OK) & ~np.isfinite(column), UNDEFINED, status)
     marks = [
         np.where(problem.evaluate(condition, values, spec.cells) == 1, note, "")
@@ -78,4 +78,5 @@ def _assemble(problem: Problem, computed: Computed) -> Table:
     axes = tuple(replace(axis, quantity=shown(axis.quantity)) for axis in spec.axes)
     notes = (*spec.entry.notes, *computed.notes)
     title = spec.entry.title or spec.name
-    return Table(spec.name, title, spec.entry.kind, axes, columns, status.tolist(), remarks, notes, rule.axis_settings)
+    table = Table(spec.name, title, spec.entry.kind, axes, columns, status.tolist(), remarks, notes, rule.axis_settings)
+    return replace(table, warnings=computed.warnings)

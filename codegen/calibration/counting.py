@@ -4,12 +4,12 @@ from itertools import islice
 
 import numpy as np
 
-from ..arrays import Array, Index
+from ..arrays import Array, Index, take
 from ..checking.spectral import shape_of
 from ..errors import InputError
 from ..models.spectra import counted_damage, shaped_spectrum, simulate_histories
 from ..rulebook.schema.tables import CountingTable
-from .problem import Computed, Problem, all_ok, take
+from .problem import Computed, Problem, all_ok
 
 MAX_POINTS = 1_000_000
 

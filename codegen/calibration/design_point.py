@@ -4,14 +4,14 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..arrays import Array, Index
+from ..arrays import Array, Index, Values, take
+from ..assessment.model import Model
 from ..edition.table import NOT_CONVERGED, OK
 from ..expressions.tree import Name
 from ..reliability.inverse import solve_for_beta
 from ..rulebook.rule import LEADING_LOAD, draw_name, random_name
 from .measure import VERIFICATION, measure, status_of, undefined_note
-from .model import Model
-from .problem import Computed, Problem, Values, take
+from .problem import Computed, Problem
 
 MOST_SAMPLED = 2000
 

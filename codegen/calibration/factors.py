@@ -5,18 +5,21 @@ positive. Where a check depends only on products of factors, many sets do equall
 the one nearest, in logarithms, to the cell's mean design-point factors.
 """
 
+import math
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
-from ..arrays import Array, Index
-from ..edition.table import ALWAYS_MET, NO_SOLUTION, OK
+from ..arrays import Array, Index, Mask, Values, take
+from ..edition.table import ALWAYS_MET, NO_SOLUTION, NOT_CONVERGED, OK
 from ..inputs.units import NO_UNIT
 from ..reliability.sqp import least_distance
+from ..rulebook.schema.file import FactorEntry
 from ..rulebook.schema.tables import FactorsTable
 from .design_point import design_point_ratios
 from .measure import CALIBRATION, calibrate, measure
-from .problem import Computed, Problem, Values, take
+from .problem import Computed, Problem
 from .rounding import rounded
 from .trials import band_points, spread
 from .verification import AIM, verified
@@ -25,6 +28,7 @@ from .verification import AIM, verified
 _PULL = {"never-below": 4e-3, "closest": 1e-5}
 _DAMPING = 4e-3
 _DELTA = 1e-6
+_OTHER_STARTS = (0.85, 0.6, 1.25)  # Multiples of a factor's usual value.
 
 
 @dataclass
@@ -52,7 +56,7 @@ class Fit:
         rows = (cells[:, None] * points + np.arange(points)).ravel()
         factors = dict(zip(self.names, np.exp(self.logs[cells]).repeat(points, axis=0).T, strict=True))
         values = {**take(self.values, rows), **factors}
-        position = problem.root_of(self.reserve, values, len(rows))
+        position = problem.limit_of(self.reserve, values, len(rows))
         here = problem.placed(values, position)
         base = self.reserve(here)
         along = self.reserve(problem.placed(values, position + _DELTA)) - base
@@ -60,9 +64,34 @@ class Fit:
         shifts = -np.stack(changes, axis=-1) / along[:, None]
         return position.reshape(-1, points), shifts.reshape(len(cells), points, -1) * self.slope[cells, :, None]
 
+    def excess(self, cells: Index) -> Array:
+        """β less its aim at the limit, for each point."""
+        return self.slope[cells] * (self.linearised(cells)[0] - self.ideal[cells])
+
+    def falls_short(self, cells: Index) -> Mask:
+        return (self.excess(cells) < -AIM).any(axis=1) & (self.entry.objective == "never-below")
+
+    def penalty(self, cells: Index) -> Array:
+        """What the fit minimises; infinite where it has failed."""
+        weights = self.weights[cells] / np.maximum(self.weights[cells].sum(axis=1, keepdims=True), 1e-300)
+        pull = _PULL[self.entry.objective] * ((self.logs[cells] - self.anchor[cells]) ** 2).sum(axis=1)
+        penalty = np.nansum(weights * self.excess(cells) ** 2, axis=1) + pull
+        return np.where(np.isnan(penalty) | self.falls_short(cells), np.inf, penalty)
+
+    def try_other_starts(self, cells: Index, places: list[int]) -> None:
+        """Where a check takes the worse of two expressions, a factor in one may have no slope at its start."""
+        for place, multiple in product(places, _OTHER_STARTS):
+            kept, penalty = self.logs.copy(), self.penalty(cells)
+            self.logs[cells] = self.anchor[cells]
+            self.logs[cells, place] += np.log(multiple)
+            self.logs = np.clip(self.logs, self.low, self.high)
+            self.solve(cells, np.zeros(len(self.logs)))
+            worse = ~np.isin(np.arange(len(kept)), cells[self.penalty(cells) < 0.999 * penalty - 1e-6])
+            self.logs[worse] = kept[worse]
+
     def solve(self, cells: Index, extra: Array) -> None:
-        """Gauss-Newton, with a small quadratic programme a cell at each step. A cell with no solution gets NaN."""
-        for _ in range(80):
+        """Gauss-Newton, with a small quadratic programme a cell at each step. A cell where that fails gets NaN."""
+        for _ in range(200):
             if not cells.size:
                 return
             position, jacobian = self.linearised(cells)
@@ -81,12 +110,17 @@ class Fit:
         weighted = jacobian.T * weights / max(weights.sum(), 1e-300)
         hessian = weighted @ jacobian + (pull + _DAMPING) * identity
         unbounded = -np.linalg.solve(hessian, weighted @ excess + pull * (logs - self.anchor[cell])[free])
-        rows, bounds = [identity, -identity], [(self.low[cell] - logs)[free], (logs - self.high[cell])[free]]
-        if self.entry.objective == "never-below":
-            rows, bounds = [*rows, jacobian], [*bounds, -excess]
-        whiten, constraints = np.linalg.inv(np.linalg.cholesky(hessian)).T, np.vstack(rows)
-        shortest = least_distance(constraints @ whiten, np.concatenate(bounds) - constraints @ unbounded)
-        step[free] = np.nan if shortest is None else unbounded + whiten @ shortest
+        whiten = np.linalg.inv(np.linalg.cholesky(hessian)).T
+        constrained = np.full(len(excess), self.entry.objective == "never-below")
+        constraints = np.vstack([identity, -identity, jacobian[constrained]])
+        # Where no step seems to make up all of a shortfall, one that makes up some of it may show that another can.
+        for share in (1, 0.5, 0.1, 0.01):
+            gains = np.where(excess < 0, -share * excess, -excess)[constrained]
+            bounds = np.concatenate([(self.low[cell] - logs)[free], (logs - self.high[cell])[free], gains])
+            shortest = least_distance(constraints @ whiten, bounds - constraints @ unbounded)
+            if shortest is not None:
+                step[free] = unbounded + whiten @ shortest
+                break
         return step
 
     def correct(self, cells: Index, target: Array) -> None:
@@ -104,7 +138,7 @@ def compute(problem: Problem) -> Computed:
     spec, entry = problem.spec, problem.spec.entry
     assert isinstance(entry, FactorsTable)
     safe = entry.objective == "never-below"
-    points, weights = spread(problem, band_points(problem), halves=False)
+    points = spread(problem, band_points(problem))
     count = len(points.cell)
     problem.confirm_design(problem.placed(points.values, np.full(count, 0.5)), count)
     target = problem.term("target", points.values, count) + AIM * safe
@@ -122,33 +156,52 @@ def compute(problem: Problem) -> Computed:
         entry,
         names,
         points.values,
-        weights.reshape(shape),
+        points.weights.reshape(shape),
         ideal.position.reshape(shape),
         ideal.slope.reshape(shape),
         *start,
     )
-    done = np.zeros(spec.cells)
-
-    def refit(cells: Index) -> None:
+    done, cells = np.zeros(spec.cells), np.flatnonzero(status == OK)
+    if cells.size:
         fit.solve(cells, done)
-        status[(status == OK) & np.isnan(fit.logs).any(axis=1)] = NO_SOLUTION
-
-    refit(np.flatnonzero(status == OK))
-    for _ in range(2 if not safe and (status == OK).any() else 0):
-        fit.correct(np.flatnonzero(status == OK), target)
-        refit(np.flatnonzero(status == OK))
+        by_name = [place for place, name in enumerate(names) if not _is_applied(problem.rule.factors[name])]
+        free = (fit.low < fit.high).any(axis=0)
+        fit.try_other_starts(cells, [place for place in by_name if free[place] and free.sum() > 1])
+        for _ in range(0 if safe else 2):
+            fit.correct(cells, target)
+            fit.solve(cells, done)
+        status[cells[fit.falls_short(cells)]] = NO_SOLUTION
+        status[cells[np.isnan(fit.logs[cells]).any(axis=1)]] = NOT_CONVERGED
 
     def publish(extra: Array) -> dict[str, Array]:
-        changed = np.flatnonzero((extra != done) & (status == OK))
+        fit.solve(np.flatnonzero((extra != done) & (status == OK)), extra)
         done[:] = extra
-        refit(changed)
-        helps = np.nansum(fit.linearised(np.arange(spec.cells))[1], axis=1) > -1e-6
-        direction = np.where(helps, 1, -1) * safe * (fit.low < fit.high)
-        factors = rounded(np.exp(fit.logs), NO_UNIT, f".{entry.decimals}f", direction)
-        return dict(zip(names, factors.T, strict=True))
+        adds_safety = np.nansum(fit.linearised(np.arange(spec.cells))[1], axis=1) > -1e-6
+        directions = np.where(safe & (fit.low < fit.high), np.where(adds_safety, 1, -1), 0)
+        factors = np.exp(np.clip(fit.logs, fit.low, fit.high))
+        return {
+            name: rounded(factors[:, place], NO_UNIT, spec.results[name].format, directions[:, place])
+            for place, name in enumerate(names)
+        }
 
     safer = dict(zip(names, np.nansum(fit.linearised(np.arange(spec.cells))[1], axis=1).T, strict=True))
     return replace(verified(problem, publish, status, repair=safe), safer=safer)
+
+
+def _is_applied(entry: FactorEntry) -> bool:
+    """Whether a factor has a quantity of its own, and so a design-point value to start from."""
+    return bool(entry.multiplies or entry.divides)
+
+
+def _printable_bounds(problem: Problem, name: str) -> tuple[float, float]:
+    """A factor's bounds, moved inwards to printed values, so that rounding cannot cross them."""
+    entry, steps = problem.rule.factors[name], 10 ** int(problem.spec.results[name].format[1:-1])
+    if entry.given:
+        return entry.given, entry.given
+    least, most = math.ceil(round((entry.min or 1e-3) * steps, 7)), math.floor(round((entry.max or 1e3) * steps, 7))
+    if least > most:
+        raise problem.error(f"decimals: no value of '{name}' between its min and max has so few; ask for more")
+    return least / steps, most / steps
 
 
 def _start(
@@ -156,11 +209,11 @@ def _start(
 ) -> tuple[Array, Array, Array]:
     """The logarithms of the mean design-point factors, and of their bounds. A constant keeps a factor of 1."""
     entries = [problem.rule.factors[name] for name in names]
-    applied = [name for name, entry in zip(names, entries, strict=True) if entry.multiplies or entry.divides]
+    applied = [name for name, entry in zip(names, entries, strict=True) if _is_applied(entry)]
     ratios = design_point_ratios(problem, applied, values, u)
     anchor, low, high = np.zeros((3, shape[0], len(names)))
     for place, (name, entry) in enumerate(zip(names, entries, strict=True)):
-        least, most = np.log(entry.fixed or entry.min or 1e-3), np.log(entry.fixed or entry.max or 1e3)
+        least, most = np.log(_printable_bounds(problem, name))
         logs = np.ma.masked_invalid(np.log(ratios.get(name, np.full(shape, np.nan)).reshape(shape)))
         # At ψ = 1 all combinations tie, and no slope shows the way down; so ψ starts from its usual value.
         usual = np.log(0.7) if entry.combines else (least + most) / 2 if entry.min and entry.max else 0.0

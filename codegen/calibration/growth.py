@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.optimize import brentq
 
-from ..arrays import Array
+from ..arrays import Array, Values, take
+from ..assessment.model import hoisted
 from ..edition.table import ALWAYS_MET, NOT_CONVERGED, NOT_VERIFIED, OK, UNATTAINABLE
 from ..expressions.tree import Name, call
 from ..inputs.units import NO_UNIT
@@ -16,8 +17,7 @@ from ..reliability.margin import Margin
 from ..rulebook.rule import draw_name
 from ..rulebook.schema.tables import GrowthCrossingTable, GrowthLimitTable
 from .growth_model import Cell, GrowthModel
-from .model import hoisted
-from .problem import Computed, Problem, Values, all_ok, take
+from .problem import Computed, Problem, all_ok
 from .rounding import rounded
 from .trials import within_cells
 

@@ -6,12 +6,12 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..arrays import Array
+from ..assessment.model import Model
 from ..errors import InputError
 from ..expressions.program import Program
 from ..expressions.tree import Node, names_in
 from ..models.crack_growth import Failure, Mechanism, Paths, Plate, grow, life_classes, miss_probabilities
 from ..models.initiation import life_distribution
-from .model import Model
 from .problem import Problem
 
 Cell = Mapping[str, Any]

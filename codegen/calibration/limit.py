@@ -14,7 +14,7 @@ from .verification import AIM, verified
 
 
 def compute(problem: Problem) -> Computed:
-    spec, points = problem.spec, spread(problem, 0, halves=False)[0]
+    spec, points = problem.spec, spread(problem, 0)
     count = len(points.cell)
     problem.confirm_design(problem.placed(points.values, np.full(count, 0.5)), count)
     found = calibrate(problem, points.values, problem.term("target", points.values, count) + AIM)

@@ -1,48 +1,36 @@
 """The real reliability of many designs, and the designs that have a given one."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, Index
+from ..arrays import Array, Index, Values, take
 from ..edition.table import ALWAYS_MET, NOT_CONVERGED, OK, UNATTAINABLE
-from ..reliability.form import DesignPoints, design_points
-from ..reliability.importance import sample_beta
-from ..reliability.inverse import Family, solve_for_beta
-from ..reliability.margin import Margin
-from .problem import Problem, Values, take
+from ..reliability.estimate import TOLERANCE, Seed, fast_beta, robust_beta, trusted_beta
+from ..reliability.inverse import solve_for_beta
+from ..reliability.roots import RowFunction, between, crosses, of_rows, scan
+from .problem import Problem
 
 CALIBRATION, VERIFICATION, AUDIT = range(3)  # Each has its own random numbers.
-TOLERANCE = 0.01  # Sampling stops once the 95 % interval of β is this close,
-WIDEST = 0.018  # and a β that it cannot bring this close is no result.
-CHUNK = 600
+_SCAN = np.linspace(0, 1, 17)
 
 
-def sampled(margin: Margin, points: DesignPoints, seed: tuple[int, ...], slack: float = 1) -> tuple[Array, Array]:
-    """β, NaN where it is not known well enough, and the share of Pf at which g is undefined."""
-    result = sample_beta(margin, points, seed, slack * TOLERANCE)
-    return np.where(result.error <= slack * WIDEST, result.beta, np.nan), result.undefined
-
-
-def measure(
-    problem: Problem, values: Values, count: int, seed: tuple[int, ...], stage: str, target: Array | None = None
-) -> tuple[Array, Array]:
-    """As `sampled`, for designs by their values, with a wider search for design points than calibration makes.
-
-    Far above its `target`, a rough β is proof enough. One that stays rough elsewhere is given well below its interval.
-    """
-    model = problem.model
+def measure(problem: Problem, values: Values, count: int, seed: Seed, stage: str) -> tuple[Array, Array]:
+    """The β of designs by their values, NaN where it is not known well enough; and the share of Pf with g undefined."""
+    limit_state = problem.limit_state
 
     def chunk(rows: Index) -> tuple[Array, Array]:
-        margin = model.margin(take(values, rows), len(rows))
-        points = design_points(margin, rays=8, fallback=False)
-        slack = 1 if target is None else np.where(points.beta > target[rows] + 1, 5, 1)
-        result = sample_beta(margin, points, seed, slack * TOLERANCE)
-        doubt = np.select([result.error <= slack * WIDEST, result.error <= 0.15], [0, 2 * result.error], np.nan)
-        return result.beta - doubt, result.undefined
+        beta, undefined = np.full(len(rows), np.nan), np.zeros(len(rows))
+        valid = np.flatnonzero(problem.model.margin(take(values, rows), len(rows)).valid)
+        if valid.size:
+            found = limit_state.beta(take(values, rows[valid]), len(valid), partial(trusted_beta, seed=seed))
+            beta[valid], undefined[valid] = np.where(found.sure, found.beta, np.nan), found.undefined
+        return beta, undefined
 
-    beta, undefined = problem.work.map(stage, chunk, count, CHUNK) if count else (np.empty(0), np.empty(0))
+    problem.model  # noqa: B018 (built once, before the threads start)
+    beta, undefined = problem.work.map(stage, chunk, count, limit_state.chunk) if count else np.empty((2, 0))
     return beta, undefined
 
 
@@ -68,41 +56,81 @@ class Calibrated:
 
 
 def calibrate(problem: Problem, values: Values, target: Array) -> Calibrated:
-    """FORM gives a first design; the secant method on the sampled β corrects it."""
+    """FORM gives a first design, and the secant method on the sampled β corrects it.
+
+    Where that finds none, the sampled β is scanned over the whole range. Only that scan may say that there is none.
+    """
+    limit_state = problem.limit_state
     problem.model  # noqa: B018 (built once, before the threads start)
 
     def chunk(rows: Index) -> tuple[Array, ...]:
-        family = problem.family(take(values, rows))
-        first = solve_for_beta(family, target[rows])
-        position, slope, beyond = first.position.copy(), first.slope.copy(), first.beyond.copy()
-        _correct(family, position, slope, beyond, target[rows], problem.seed(CALIBRATION))
+        own, aim = take(values, rows), target[rows]
+        first = solve_for_beta(problem.family(own), aim)
+        position, slope, beyond = first.position.copy(), first.slope.copy(), np.zeros(len(rows))
+        rough, fine = (partial(_excess, problem, own, aim, tolerance) for tolerance in (3 * TOLERANCE, TOLERANCE))
+        _correct(rough, fine, position, slope)
+        lost = np.flatnonzero(np.isnan(position))
+        if lost.size:
+            position[lost], slope[lost], beyond[lost] = _by_scan(of_rows(rough, lost), of_rows(fine, lost), len(lost))
         return position, slope, beyond, first.u
 
-    position, slope, beyond, u = problem.work.map("calibrating", chunk, len(target), CHUNK)
+    position, slope, beyond, u = problem.work.map("calibrating", chunk, len(target), limit_state.chunk)
     return Calibrated(position, slope, status_of(position, beyond), u)
 
 
-def _correct(
-    family: Family, position: Array, slope: Array, beyond: Array, target: Array, seed: tuple[int, ...]
-) -> None:
+def _excess(problem: Problem, values: Values, target: Array, tolerance: float, rows: Index, position: Array) -> Array:
+    """β less its target for some designs, each at a position; NaN where it is not known even on which side it lies."""
+    seed, excess = problem.seed(CALIBRATION), np.full(len(rows), np.nan)
+    for part in np.array_split(np.arange(len(rows)), 1 + len(rows) // problem.limit_state.chunk):
+        designs = problem.placed(take(values, rows[part]), position[part])
+        valid = np.flatnonzero(problem.model.margin(designs, len(part)).valid)
+        if not valid.size:
+            continue
+        designs, aim = take(designs, valid), target[rows[part[valid]]]
+        found = problem.limit_state.beta(
+            designs, len(aim), partial(fast_beta, seed=seed, tolerance=tolerance, focus=aim)
+        )
+        unsure = np.flatnonzero(~found.sure & ~(np.abs(found.beta - aim) > 2 * found.error))
+        if unsure.size:
+            robust = problem.limit_state.beta(take(designs, unsure), len(unsure), partial(robust_beta, seed=seed))
+            found = found.with_rows(unsure, robust)
+        excess[part[valid]] = np.clip(found.beta, -40, 40) - aim
+    return excess
+
+
+def _correct(rough: RowFunction, fine: RowFunction, position: Array, slope: Array) -> None:
+    """Move each position to where the excess is zero, in place; NaN where the secant method does not get there."""
     rows = np.flatnonzero(~np.isnan(position))
-    last_position, last_beta = position.copy(), np.full(len(position), np.nan)
+    last_position, last_excess = position.copy(), np.full(len(position), np.nan)
     for attempt in range(12):
         if not rows.size:
             break
         here = position[rows]
-        margin = family(rows, here)
-        beta = sampled(margin, design_points(margin, fallback=False), seed, slack=1 if attempt else 3)[0]
-        secant = (beta - last_beta[rows]) / (here - last_position[rows])
-        usable = (np.abs(beta - last_beta[rows]) > 0.1) & np.isfinite(secant) & ~(secant * slope[rows] < 0)
+        excess = (fine if attempt else rough)(rows, here)
+        secant = (excess - last_excess[rows]) / (here - last_position[rows])
+        usable = (np.abs(excess - last_excess[rows]) > 0.1) & np.isfinite(secant) & ~(secant * slope[rows] < 0)
         slope[rows] = np.where(usable, secant, slope[rows])
-        miss = target[rows] - beta
         # Where FORM has no slope, as at a jump, a small step gives the secant its second point.
-        step = np.clip(np.where(np.isfinite(slope[rows]), miss / slope[rows], 0.01 + 0 * miss), -0.1, 0.1)
+        step = np.clip(np.where(np.isfinite(slope[rows]), -excess / slope[rows], 0.01 + 0 * excess), -0.1, 0.1)
         outside = ((here <= 0) & (step < 0)) | ((here >= 1) & (step > 0))
-        last_position[rows], last_beta[rows] = here, beta
+        last_position[rows], last_excess[rows] = here, excess
         position[rows] = np.where(outside, np.nan, np.clip(here + step, 0, 1))
-        beyond[rows] = np.where(outside, -np.sign(miss), 0)
-        settled = (np.abs(miss) < 0.025) & np.isfinite(slope[rows]) & (attempt > 0)
+        settled = (np.abs(excess) < 0.025) & np.isfinite(slope[rows]) & (attempt > 0)
         rows = rows[~settled & ~np.isnan(position[rows])]
     position[rows] = np.nan
+
+
+def _by_scan(rough: RowFunction, fine: RowFunction, count: int) -> tuple[Array, Array, Array]:
+    """The position, the slope and `beyond` of a `Solution`. Of several roots, the one nearest the safer end is taken."""
+    excess = scan(rough, np.arange(count), _SCAN)
+    beyond = (excess >= 0).all(axis=1) * 1.0 - (excess < 0).all(axis=1)
+    rows = np.flatnonzero(crosses(excess).any(axis=1))
+    crossings, rising = crosses(excess[rows]), ~(excess[rows, 0] > excess[rows, -1])
+    step = np.where(rising, len(_SCAN) - 2 - crossings[:, ::-1].argmax(axis=1), crossings.argmax(axis=1))
+    position, slope = np.full((2, count), np.nan)
+    position[rows] = between(of_rows(fine, rows), _SCAN[step], _SCAN[step + 1], 1e-6, tolerance=1e-3).root
+    found = np.flatnonzero(~np.isnan(position))
+    if found.size:
+        # Over a fixed step, which a jump in β makes steep but not infinite.
+        slope[found] = (fine(found, position[found] + 0.004) - fine(found, position[found] - 0.004)) / 0.008
+    return np.where(np.abs(slope) > 0, position, np.nan), slope, beyond

@@ -1,27 +1,25 @@
 """One table's problem: its cells, and the rule's expressions in terms of them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, Index
+from ..arrays import Array, Index, Values, take
+from ..assessment.model import LimitState, Model, load_cases
+from ..checking.definitions import Definitions, Tables
 from ..checking.lookups import shifted
-from ..checking.plan import Definitions, Tables
 from ..edition.table import OK, grid_places
 from ..errors import RuleError
 from ..expressions.program import Program
-from ..expressions.tree import Node, Number, call, fold, inline, names_in, substitute
+from ..expressions.tree import Node, call, fold, names_in
 from ..reliability.inverse import Family
 from ..reliability.roots import find_roots
 from ..rulebook.models import MODEL_ARGUMENTS
 from ..rulebook.rule import LEADING_LOAD, Rule, TableSpec
-from .model import Model
-from .work import Work
-
-Values = Mapping[str, Array]
+from ..work import Work
 
 
 @dataclass
@@ -33,22 +31,11 @@ class Computed:
     notes: tuple[str, ...] = ()
     safer: dict[str, Any] = field(default_factory=dict)
     """For a column, numbers that are positive where a higher value is the more conservative."""
+    warnings: tuple[str, ...] = ()
 
 
 def all_ok(count: int) -> Any:
     return np.full(count, OK, object)
-
-
-def take(values: Values, rows: Any) -> dict[str, Array]:
-    return {name: value[rows] for name, value in values.items()}
-
-
-def worst_lead(rule: Rule, node: Node) -> Node:
-    """Where no load is said to lead, each does in turn, and the least margin counts (Turkstra's rule)."""
-    if not any(map(rule.is_lead, names_in(node))):
-        return node
-    places = range(len(rule.quantities[LEADING_LOAD].options))
-    return fold("min", [substitute(node, {LEADING_LOAD: Number(float(p))}) for p in places])
 
 
 @dataclass(frozen=True)
@@ -65,13 +52,14 @@ class Problem:
 
     def expand(self, node: Node, also: Sequence[str] = ()) -> Node:
         """An expression in terms of the table's free names, and of `also`."""
-        free = [*self.spec.free, *MODEL_ARGUMENTS, *also]
-        self.definitions.complete([node], free)
-        return inline(node, self.definitions.nodes, free)
+        return self.definitions.expand(node, [*self.spec.free, *MODEL_ARGUMENTS, *also])
 
     def margin_of(self, node: Node, also: Sequence[str] = ()) -> Node:
-        expanded = self.expand(node, also)
-        return expanded if LEADING_LOAD in self.spec.free else worst_lead(self.rule, expanded)
+        """Expanded. Where no load is said to lead, each does in turn, and the least margin counts."""
+        return fold("min", self._cases(self.expand(node, also)))
+
+    def _cases(self, expanded: Node) -> list[Node]:
+        return [expanded] if LEADING_LOAD in self.spec.free else list(load_cases(self.rule, expanded).values())
 
     def evaluate(self, node: Node, values: Values, count: int) -> Array:
         return np.broadcast_to(Program(self.expand(node, list(values)))(values), count).astype(float)
@@ -95,6 +83,11 @@ class Problem:
             raise self.error("with these choices its limit state depends on no random variable")
         return model
 
+    @cached_property
+    def limit_state(self) -> LimitState:
+        """For sampling, where each load case counts on its own."""
+        return LimitState(self.rule, self._cases(self.expand(self.spec.terms["g"])), self.expand)
+
     def seed(self, purpose: int) -> tuple[int, ...]:
         return (self.rule.file.seed, purpose)
 
@@ -106,13 +99,11 @@ class Problem:
     def value_at(self, position: Array) -> Array:
         """The adjusted quantity at a position from 0 to 1 in its range; in logarithms if that is positive."""
         assert self.spec.adjust
-        low, high = self.spec.adjust.low, self.spec.adjust.high
-        return low * np.exp(position * np.log(high / low)) if low > 0 else low + (high - low) * position
+        return self.spec.adjust.value_at(position)
 
     def position_of(self, value: Array) -> Array:
         assert self.spec.adjust
-        low, high = self.spec.adjust.low, self.spec.adjust.high
-        return np.log(value / low) / np.log(high / low) if low > 0 else (value - low) / (high - low)
+        return self.spec.adjust.position_of(value)
 
     def placed(self, values: Values, position: Array) -> dict[str, Array]:
         return {**values, self.adjusted_name: self.value_at(position)}
@@ -121,13 +112,18 @@ class Problem:
         model = self.model
         return lambda rows, position: model.margin(self.placed(take(values, rows), position), len(rows))
 
-    def root_of(self, function: Program, values: Values, count: int) -> Array:
+    def limit_of(self, reserve: Program, values: Values, count: int) -> Array:
+        """As `root_of`, but beyond the range too: a check has its limit wherever the factors put it."""
+        assert self.spec.adjust
+        return self.root_of(reserve, values, count, self.spec.adjust.ladder)
+
+    def root_of(self, function: Program, values: Values, count: int, scanned: Array | None = None) -> Array:
         """The position at which an expanded expression is zero; NaN where there is none in range."""
 
         def at(rows: Index, position: Array) -> Array:
             return np.broadcast_to(function(self.placed(take(values, rows), position)), len(rows))
 
-        return find_roots(at, count)[0]
+        return find_roots(at, count, positions=scanned)[0]
 
     def reserve(self, check: str, also: Sequence[str] = ()) -> Program:
         """Capacity less demand of a check, which changes sign at its limit. A tie counts as a pass."""

@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from ..arrays import Array, Index
-from ..checking.plan import tolerant
+from ..arrays import Array, Index, take
+from ..checking.lookups import tolerant
 from ..edition.table import NO_SOLUTION, NOT_CONVERGED, OK, OUT_OF_SCOPE
 from ..expressions.program import Program
 from ..reliability.form import design_points
 from ..rulebook.schema.tables import ReliabilityTable
-from .measure import CHUNK, VERIFICATION, sampled, undefined_note
-from .problem import Computed, Problem, all_ok, take
+from .measure import VERIFICATION, measure, undefined_note
+from .problem import Computed, Problem, all_ok
 
 
 def _solved(problem: Problem, function: Program) -> Computed:
@@ -46,21 +46,20 @@ def reliability(problem: Problem) -> Computed:
     names = [name for name in spec.results if name not in result.columns and spec.results[name].formula is None]
 
     def chunk(rows: Index) -> tuple[Array, ...]:
-        margin = model.margin(take(values, rows), len(rows))
+        margin = model.limit_state(take(values, rows), len(rows))
         points = design_points(margin, rays=8)
-        beta, undefined = sampled(margin, points, problem.seed(VERIFICATION))
-        alpha = margin.alpha(points.u[..., :1])[..., 0]
+        alpha = np.where(np.isfinite(points.beta), margin.alpha(points.u[..., :1])[..., 0], np.nan)
         # A load and its companion are one variable, of which one is in use at a time.
         by_name = [alpha[[f"alpha_{label}" == name for label in model.labels]].sum(axis=0) for name in names[3:]]
-        return undefined, points.beta, beta, special.ndtr(-beta), *by_name
+        return points.beta, *by_name
 
-    undefined, *columns = (
-        problem.work.map("sampling", chunk, len(live), CHUNK) if live.size else [np.empty(0)] * (len(names) + 1)
-    )
-    for name, column in zip(names, columns, strict=True):
+    beta, undefined = measure(problem, values, len(live), problem.seed(VERIFICATION), "sampling")
+    size = problem.limit_state.chunk
+    beta_form, *alphas = problem.work.map("FORM", chunk, len(live), size) if live.size else [beta] * (len(names) - 2)
+    for name, column in zip(names, (beta_form, beta, special.ndtr(-beta), *alphas), strict=True):
         result.columns[name] = np.full(spec.cells, np.nan)
         result.columns[name][live] = column
-    result.status[live[np.isnan(columns[0] + columns[1])]] = NOT_CONVERGED
-    result.status[live[np.isinf(columns[0]) & (columns[0] > 0)]] = "never fails"
-    result.status[live[np.isinf(columns[0]) & (columns[0] < 0)]] = "always fails"
+    result.status[live[np.isnan(beta)]] = NOT_CONVERGED
+    result.status[live[np.isposinf(beta)]] = "never fails"
+    result.status[live[np.isneginf(beta)]] = "always fails"
     return replace(result, notes=undefined_note(undefined))

@@ -34,7 +34,7 @@ def look_up(rule: Rule, edition: Edition, table: Table, typed: Mapping[str, obje
 
     rows = [value(Name(row)) - 1 for row, _ in reading.corners]
     broken = next((guard for guard in reading.guards if value(guard.condition) != 1), None)
-    notes = [remark for condition, remark in reading.remarks if value(condition) == 1]
+    notes = [remark.texts[0] for remark in reading.remarks if value(remark.condition) == 1]
     values, status = {}, OK
     cells = list(dict.fromkeys(int(row) for row in rows if not np.isnan(row)))
     if broken:

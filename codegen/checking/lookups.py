@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import product
 
 from ..edition.table import OK, Table, axis_label, strides
-from ..expressions.tree import Call, Name, Node, Number, Series, call, fold
+from ..expressions.tree import Call, Name, Node, Number, Series, call, fold, rewrite
 from ..rulebook.rule import TOLERANCE, Axis
 
 
@@ -20,6 +20,16 @@ class Guard:
     """That of the cells, where the guard is against cells without a number."""
 
 
+@dataclass(frozen=True)
+class Remark:
+    """Where `condition` holds, a verdict says `texts`, with one of `numbers` between each two."""
+
+    condition: Node
+    texts: tuple[str, ...]
+    numbers: tuple[Node, ...] = ()
+    decimals: int = 0
+
+
 @dataclass
 class Reading:
     """One way into a table. `corners` names the rows that are read, each with its weight."""
@@ -28,7 +38,7 @@ class Reading:
     keys: Mapping[str, Node]
     definitions: dict[str, Node] = field(default_factory=dict)
     guards: list[Guard] = field(default_factory=list)
-    remarks: list[tuple[Node, str]] = field(default_factory=list)
+    remarks: list[Remark] = field(default_factory=list)
     corners: list[tuple[str, Node]] = field(default_factory=list)
 
     def value(self, column: str) -> Node:
@@ -50,6 +60,17 @@ def shifted(node: Node, direction: int) -> Node:
     return call("+" if direction > 0 else "-", node, call("*", TOLERANCE, call("abs", node)))
 
 
+def tolerant(node: Node) -> Node:
+    """Comparisons that treat values within rounding of each other as equal."""
+
+    def change(part: Node) -> Node:
+        if isinstance(part, Call) and part.op in ("<", "<=", ">", ">="):
+            return call(part.op, part.args[0], shifted(part.args[1], 1 if part.op in ("<=", ">") else -1))
+        return part
+
+    return rewrite(node, change)
+
+
 def read_table(table: Table, keys: Mapping[str, Node], label: str) -> Reading:
     """`label` keeps the names of this reading's steps apart from another's."""
     reading = Reading(table, keys)
@@ -68,7 +89,7 @@ def read_table(table: Table, keys: Mapping[str, Node], label: str) -> Reading:
             message = f"the table '{table.name}' holds no number for this design: {status}"
             reading.guards.append(Guard(call("not", _any_corner(reading, "status", status)), message, status=status))
     for remark in filter(None, dict.fromkeys(table.remarks)):
-        reading.remarks.append((_any_corner(reading, "note", remark), f"the cell is marked: {remark}"))
+        reading.remarks.append(Remark(_any_corner(reading, "note", remark), (f"the cell is marked: {remark}",)))
     return reading
 
 
@@ -104,8 +125,8 @@ def _locate(reading: Reading, axis: Axis, key: Node, label: str) -> list[tuple[s
         return [(below, None)]
     reading.guards.append(Guard(inside, message))
     how = {"up": "the next higher value is used", "down": "the next lower value is used"}
-    remark = how.get(axis.between, "the table is interpolated, as verified")
-    reading.remarks.append((call("not", on_value), f"{axis.name} is not tabulated: {remark}"))
+    remark = how.get(axis.between, "the table is interpolated")
+    reading.remarks.append(Remark(call("not", on_value), (f"{axis.name} is not tabulated: {remark}",)))
     if axis.between == "down":
         return [(below, None)]
     define[above] = call("if", on_value, below, call("+", below, 1))

@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, Mask
 from ..expressions.program import Program, evaluate
-from .plan import PASS_LIMIT, UTILISATION, Plan
+from .lookups import Remark
+from .plan import Plan
+from .utilisation import PASS_LIMIT, UTILISATION
 
 PASS, FAIL, OUT_OF_SCOPE, ERROR = "pass", "fail", "out-of-scope", "error"
 UNDEFINED = "the equations are undefined for this design"
+NO_VALUE = "undefined"
 _CHUNK = 20_000
 
 
@@ -69,9 +72,10 @@ def _judge(plan: Plan, steps: Mapping[str, Any], count: int) -> tuple[Any, Any, 
     utilisation = np.broadcast_to(steps[UTILISATION], count)
     verdicts = np.where(utilisation <= PASS_LIMIT, PASS, FAIL).astype(object)
     messages = np.full(count, "", object)
-    for condition, remark in plan.remarks:
-        applies = np.broadcast_to(evaluate(condition, steps) == 1, count)
-        messages[applies] = np.where(messages[applies] == "", remark, messages[applies] + f"; {remark}")
+    for remark in plan.remarks:
+        applies = np.broadcast_to(evaluate(remark.condition, steps) == 1, count)
+        texts = _worded(remark, steps, applies)
+        messages[applies] = np.where(messages[applies] == "", texts, messages[applies] + "; " + texts)
     states = [np.broadcast_to(evaluate(guard.condition, steps), count) for guard in plan.guards]
     guarded = np.isnan(sum(states, start=utilisation))
     verdicts[guarded], messages[guarded] = ERROR, UNDEFINED
@@ -79,3 +83,13 @@ def _judge(plan: Plan, steps: Mapping[str, Any], count: int) -> tuple[Any, Any, 
         verdicts[state == 0], messages[state == 0] = guard.verdict, guard.message
         guarded |= state == 0
     return verdicts, messages, guarded
+
+
+def _worded(remark: Remark, steps: Mapping[str, Any], applies: Mask) -> Any:
+    """The remark's text for each design to which it applies."""
+    texts = np.full(applies.sum(), remark.texts[0], object)
+    for number, after in zip(remark.numbers, remark.texts[1:], strict=True):
+        values = np.broadcast_to(evaluate(number, steps), applies.shape)[applies].tolist()
+        texts += np.array([NO_VALUE if value != value else f"{value:.{remark.decimals}f}" for value in values], object)
+        texts += after
+    return texts

@@ -78,7 +78,7 @@ def build(
     ] = False,
 ) -> None:
     """Calibrate, verify and publish the tables of some rules."""
-    from ..calibration.work import Work
+    from ..work import Work
     from ..workflows import building
     from ..workflows.parallel import core_count
 
@@ -151,14 +151,14 @@ def beta(
     method: Annotated[str, Option(metavar="NAME", help="auto, form, sorm, mc, is or subset.")] = "auto",
     table: Annotated[str | None, Option(metavar="NAME", help="Use the limit state of this table.")] = None,
     seed: Seed = None,
+    tables: Tables = None,
     json: Json = False,
 ) -> None:
     """Compute the reliability of one design."""
-    from ..calibration.analysis import analyse
     from ..publishing.terminal import beta_text
-    from ..rulebook.loader import load_rule
+    from ..workflows import analysing
 
-    result = analyse(load_rule(rule), assignments(values), method.lower(), table, seed)
+    result = analysing.beta(rule, assignments(values), method.lower(), table, seed, tables)
     say_json(result.as_dict()) if json else say(beta_text(result))
     warn(result.warnings)
 
@@ -171,7 +171,7 @@ def verify_tables(
     json: Json = False,
 ) -> None:
     """Recompute an edition and measure its beta with a new seed. Exits with 1 if it is stale, edited or short."""
-    from ..calibration.work import Work
+    from ..work import Work
     from ..workflows.parallel import core_count
     from ..workflows.verifying import verify
 

@@ -71,6 +71,8 @@ class Table:
     remarks: Sequence[str]
     notes: tuple[str, ...] = ()
     settings: Mapping[str, str] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    """For whoever builds it; they are not published."""
 
     def __len__(self) -> int:
         return len(self.status)

@@ -4,8 +4,9 @@ import math
 from typing import Any
 
 from ..checking.alternatives import option_grid
-from ..checking.plan import PASS_LIMIT, UTILISATION, Plan
-from ..checking.runner import UNDEFINED
+from ..checking.plan import Plan
+from ..checking.runner import NO_VALUE, UNDEFINED
+from ..checking.utilisation import PASS_LIMIT, UTILISATION
 from ..expressions.dimensions import is_condition
 from ..expressions.executable import JavaScript
 from ..expressions.tree import Name, Node, Number, Series
@@ -41,7 +42,8 @@ def script_of(plan: Plan, marks: list[tuple[Node, Node]]) -> tuple[str, dict[str
     parts: dict[str, list[Node | None]] = {
         "steps": list(plan.steps.values()),
         "guards": [guard.condition for guard in plan.guards],
-        "remarks": [condition for condition, _ in plan.remarks],
+        "remarks": [remark.condition for remark in plan.remarks],
+        "numbers": [number for remark in plan.remarks for number in remark.numbers],
         "marks": [node for mark in marks for node in mark],
     }
     code = "{" + ",\n".join(f"{name}: {functions(nodes)}" for name, nodes in parts.items()) + "}"
@@ -57,7 +59,7 @@ def script_of(plan: Plan, marks: list[tuple[Node, Node]]) -> tuple[str, dict[str
         "inputs": [shown(name) | _form_field(rule, spec) for name, spec in plan.inputs.items()],
         "outputs": [shown(name) | {"factor": name in plan.factors} for name in (*plan.factors, *plan.equations)],
         "guards": [[guard.verdict, guard.message] for guard in plan.guards],
-        "remarks": [text for _, text in plan.remarks],
+        "remarks": [{"texts": remark.texts, "decimals": remark.decimals} for remark in plan.remarks],
         "options": [
             {
                 "values": {places[n]: v for n, v in option.items()},
@@ -68,6 +70,7 @@ def script_of(plan: Plan, marks: list[tuple[Node, Node]]) -> tuple[str, dict[str
         "utilisation": places[UTILISATION],
         "limit": PASS_LIMIT,
         "undefined": UNDEFINED,
+        "noValue": NO_VALUE,
         "lists": [[None if math.isnan(value) else value for value in values] for values in lists],
     }
     return code, data

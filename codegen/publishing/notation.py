@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..checking.plan import Plan, tolerant
+from ..checking.lookups import tolerant
+from ..checking.plan import Plan
 from ..checking.runner import Outcome
 from ..expressions.dimensions import is_condition
 from ..expressions.program import evaluate

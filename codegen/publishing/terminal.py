@@ -204,6 +204,12 @@ def beta_text(result: BetaResult) -> str:
         "Modes, by FORM",
         aligned((name, "none" if beta is None else f"beta = {beta:.4f}") for name, beta in result.modes.items()),
     )
+    lines += _section(
+        "Load cases, of which the worst counts",
+        aligned(
+            (f"{n} leads", "none" if beta is None else f"beta = {beta:.4f}") for n, beta in result.load_cases.items()
+        ),
+    )
     for number, point in enumerate(result.design_points[:4], 1):
         rows = [
             (name, f"{digits(value, 5)} {point.units[name]}", f"{point.alpha[name]:+.3f}")

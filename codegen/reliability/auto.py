@@ -7,7 +7,8 @@ from scipy import special
 
 from ..arrays import Array
 from .event import Estimate, Event, monte_carlo
-from .form import DesignPoints
+from .form import DesignPoints, design_points
+from .margin import Margin
 from .mixture import FEW_VARIABLES, Part, around, fitted, importance_sampling, scaled, weighted_hits
 from .subset import subset_simulation
 
@@ -23,6 +24,15 @@ class Verdict:
     estimate: Estimate
     others: tuple[Estimate, ...] = ()
     doubt: str = ""
+
+
+def rays_for(size: int) -> int:
+    """How many rays a hard search for design points tries among `size` variables."""
+    return min(400, 60 * size)
+
+
+def all_design_points(margin: Margin) -> DesignPoints:
+    return design_points(margin, rays=rays_for(margin.size))
 
 
 def doubt_of(estimate: Estimate) -> str:

@@ -4,13 +4,14 @@ One search from the mean finds one design point, and often not the nearest. So r
 first look for failure in many directions, and a search starts from each place where one meets it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
 from ..arrays import Array, Index, Mask
 from .distributions import REACH
+from .drift import drift_to_failure
 from .margin import Margin, dot, fails, norm, unit_vectors
 from .sqp import nearest_by_sqp
 
@@ -40,12 +41,15 @@ class DesignPoints:
         return np.where(self.converged, self.sign * self.distance[:, 0], np.nan)
 
 
-def design_points(margin: Margin, *, rays: int = 0, starts: int = 8, fallback: bool = True) -> DesignPoints:
-    """By HL-RF with a line search, and SQP where that fails. `rays` are tried beside the axes."""
+def design_points(margin: Margin, *, rays: int = 0, fallback: bool = True) -> DesignPoints:
+    """By HL-RF with a line search from every ray that meets failure, and with `fallback` by SQP where that fails.
+
+    `rays` are tried beside the axes and the steepest descent of each failure mode.
+    """
     with np.errstate(all="ignore"):
-        g, gradient = margin.with_gradient(np.zeros((margin.size, margin.cells, 1)))
+        g = margin(np.zeros((margin.size, margin.cells, 1)))
         sign = np.where(fails(g[:, 0]), -1.0, 1.0)
-        origin, radius = _starting_points(margin, sign, -unit_vectors(gradient)[0] * sign[:, None], rays, starts)
+        origin, radius = _starting_points(margin, sign, _downhill(margin) * sign[:, None], rays)
         u = origin.copy()
         done, failed = _iterate(margin, u, np.isfinite(radius))
         seen = np.where(radius > 0, radius, np.inf)
@@ -59,6 +63,7 @@ def design_points(margin: Margin, *, rays: int = 0, starts: int = 8, fallback: b
         converged = np.where(done, norm(u), np.inf).min(axis=1) <= seen.min(axis=1) + 1e-4
         converged &= ~np.isnan(g[:, 0])
         rough = failed & ~done & np.isfinite(seen)
+        drifted, reached = _drifted(margin, sign, u, origin, failed & ~done & ~np.isnan(g), done)
         u = np.where(done, u, origin)
         kept = done | (rough & ~converged[:, None])
         points, distance = _ranked(u, kept & ~_duplicates(u, kept, np.zeros_like(kept)))
@@ -66,11 +71,47 @@ def design_points(margin: Margin, *, rays: int = 0, starts: int = 8, fallback: b
         bends = np.isfinite(seen) & ~(depth > -0.4).any(axis=2)
         bends &= ~_duplicates(origin, bends, np.zeros_like(bends), within=1.5)
         centres = _ranked(np.concatenate([points, origin], axis=2), np.hstack([np.isfinite(distance), bends]))
-        return DesignPoints(points, distance, sign, converged, *centres)
+        found = DesignPoints(points, distance, sign, converged, *centres)
+        return with_centres(found, drifted, reached) if reached.any() else found
 
 
-def _starting_points(margin: Margin, sign: Array, downhill: Array, rays: int, most: int) -> tuple[Array, Array]:
-    """The origin, and a point just beyond the limit state on each of the rays that meet it soonest."""
+def with_centres(points: DesignPoints, centres: Array, valid: Mask) -> DesignPoints:
+    """With further places to sample around, of shape (variables, cells, places), of which some are `valid`."""
+    joined = np.concatenate([points.centres, centres], axis=2)
+    kept = np.hstack([np.isfinite(points.centre_distance), valid])
+    repeated = _duplicates(joined, kept, np.zeros_like(kept), within=0.7)
+    repeated[:, : points.centres.shape[2]] = False
+    ranked, distance = _ranked(joined, kept & ~repeated)
+    return replace(points, centres=ranked, centre_distance=distance)
+
+
+def _downhill(margin: Margin) -> Array:
+    """The directions in which g and each of its modes fall at the origin, and one between all of the modes."""
+    origin = np.zeros((margin.size, margin.cells, 1))
+    parts = [margin, *(replace(margin, function=mode) for mode in margin.modes)]
+    directions = [np.nan_to_num(-unit_vectors(part.with_gradient(origin)[1])[0]) for part in parts]
+    if margin.modes:
+        directions.append(unit_vectors(np.sum(directions[1:], axis=0))[0])
+    return np.concatenate(directions, axis=2)
+
+
+def _drifted(margin: Margin, sign: Array, u: Array, origin: Array, stalled: Mask, done: Mask) -> tuple[Array, Mask]:
+    """A place to sample around for each search that stalled near enough to matter, and which searches have one."""
+    nearer = np.isfinite(norm(u)) & ((norm(u) < norm(origin)) | (norm(origin) == 0))
+    starts = np.where(nearer, u, origin)
+    best = np.where(done, norm(u), np.inf).min(axis=1, keepdims=True)
+    wanted = stalled & (norm(starts) < np.minimum(best + 4, REACH))
+    wanted &= ~_duplicates(starts, wanted, np.zeros_like(wanted), within=1.0)
+    cell, start = np.nonzero(wanted)
+    if cell.size:
+        starts[:, cell, start], wanted[cell, start] = drift_to_failure(
+            margin.take(cell), sign[cell], starts[:, cell, start]
+        )
+    return starts, wanted
+
+
+def _starting_points(margin: Margin, sign: Array, downhill: Array, rays: int) -> tuple[Array, Array]:
+    """The origin, and a point just beyond the limit state on each ray that meets it."""
     size, cells = margin.size, margin.cells
     scattered = np.random.default_rng(0).standard_normal((size, rays // 2))
     fixed = np.hstack([np.eye(size), scattered / norm(scattered)])
@@ -83,7 +124,7 @@ def _starting_points(margin: Margin, sign: Array, downhill: Array, rays: int, mo
             crossed = fails(margin.take(rows)(radius * directions[:, rows])) == (sign[rows, None] > 0)
             first = crossed & np.isinf(outer[rows])
             inner[rows], outer[rows] = np.where(first, before, inner[rows]), np.where(first, radius, outer[rows])
-    order = np.argsort(outer, axis=1, kind="stable")[:, : max(1, min(most, np.isfinite(outer).sum(axis=1).max()))]
+    order = np.argsort(outer, axis=1, kind="stable")[:, : max(1, np.isfinite(outer).sum(axis=1).max())]
     directions = np.take_along_axis(directions, order[None], axis=2)
     inner, outer = np.take_along_axis(inner, order, axis=1), np.take_along_axis(outer, order, axis=1)
     met = np.isfinite(outer)

@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from ..arrays import Array, Index
+from ..arrays import Array, Index, Mask
 from .form import DesignPoints
 from .margin import Margin, dot, fails, norm
 
@@ -21,17 +21,34 @@ _STUDENT = 3.0
 _MOST_NUMBERS = 20_000_000  # In one array of one cell.
 _BLOCK = 40_000  # Points at a time: they stay in the processor's cache.
 
-# Of (margin, centres, sign, normals): Pf by replicate and its undefined part, over FORM's Pf of the first centre.
+_WIDEST = 1.8  # A β whose interval stays this many tolerances wide is not sure.
+
+# Of (margin, centres, sign, normals): Pf and its undefined part, over FORM's Pf of the first centre. Pf has the
+# shape (2, cells, replicates): with FORM's half space as a control variate, and without.
 Estimator = Callable[[Margin, Array, Array, Array], tuple[Array, Array]]
 
 
 @dataclass(frozen=True)
 class Sampled:
-    """β of each cell, the half width of its 95 % interval, and the share of Pf at which g is undefined."""
+    """β of each cell, the half width of its 95 % interval, and the share of Pf at which g is undefined.
+
+    `sure` says where the interval is about as narrow as was asked.
+    """
 
     beta: Array
     error: Array
     undefined: Array
+    sure: Mask
+
+    def take(self, rows: Index) -> "Sampled":
+        return Sampled(self.beta[rows], self.error[rows], self.undefined[rows], self.sure[rows])
+
+    def with_rows(self, rows: Index, other: "Sampled") -> "Sampled":
+        """A copy in which `other` replaces some cells."""
+        merged = self.take(np.arange(len(self.beta)))
+        merged.beta[rows], merged.error[rows] = other.beta, other.error
+        merged.undefined[rows], merged.sure[rows] = other.undefined, other.sure
+        return merged
 
 
 @lru_cache(maxsize=64)
@@ -44,43 +61,59 @@ def _normals(size: int, start: int, stop: int, seed: tuple[int, ...]) -> Array:
     return np.ascontiguousarray(special.ndtri(points + 2.0**-31).T)
 
 
-def sample_beta(margin: Margin, points: DesignPoints, seed: tuple[int, ...], tolerance: Array | float) -> Sampled:
+def sample_beta(
+    margin: Margin,
+    points: DesignPoints,
+    seed: tuple[int, ...],
+    tolerance: float,
+    focus: Array | None = None,
+    by_lines: bool = True,
+) -> Sampled:
     """Each cell takes more points until its interval is within `tolerance`. No cell affects another.
 
-    Where the origin fails, the rare event is the safe side, and that is what is estimated.
+    The tolerance grows with the distance of β from the cell's `focus`, where that is given. Where the origin fails,
+    the rare event is the safe side, and that is what is estimated.
     """
-    beta, tolerance = points.distance[:, 0].copy(), np.broadcast_to(tolerance, margin.cells)
+    beta = points.centre_distance[:, 0].copy()
     error, undefined = np.where(np.isfinite(beta), np.inf, 0.0), np.zeros(margin.cells)
     shares = special.log_ndtr(-points.centre_distance)
     counts = (shares > shares[:, :1] - np.log(2e3)).sum(axis=1)
+    on_design_point = points.converged & (points.distance[:, 0] == beta)
 
-    def refine(estimator: Estimator, rows: Index, centres: int, sizes: list[int], goal: Array) -> None:
-        ratios, lost = np.ones((margin.cells, REPLICATES)), np.zeros(margin.cells)
+    def goal() -> Array:
+        away = np.zeros(margin.cells) if focus is None else np.nan_to_num(np.abs(points.sign * beta - focus), posinf=0)
+        return tolerance + 0.1 * np.maximum(away - 0.3, 0)
+
+    def refine(estimator: Estimator, rows: Index, centres: int, sizes: list[int], strictness: float) -> None:
+        both, lost = np.ones((2, margin.cells, REPLICATES)), np.zeros(margin.cells)
         for start, stop in zip([0, *sizes], sizes, strict=False):
             if not rows.size:
                 return
             normals, share = _normals(margin.size, start, stop, seed), (stop - start) / stop
             for block in np.array_split(rows, min(len(rows), -(-len(rows) * centres * normals.shape[1] // _BLOCK))):
                 new = estimator(margin.take(block), points.centres[:, block, :centres], points.sign[block], normals)
-                ratios[block] += share * (new[0] - ratios[block])
+                both[:, block] += share * (new[0] - both[:, block])
                 lost[block] += share * (new[1] - lost[block])
+            # The half space helps only if the region fills most of it, which a thin one or a corner does not.
+            helps = on_design_point[rows] & (both[1, rows].mean(axis=1) > 0.5)
+            ratios = np.where(helps[:, None], both[0, rows], both[1, rows])
             # The weight of one more point on FORM's plane, so that an interval is never narrow by luck.
-            unseen = (2 + 2.5 * points.distance[rows, 0]) / (REPLICATES * stop) * (estimator is _by_points)
-            doubt = np.hypot(_STUDENT * ratios[rows].std(axis=1, ddof=1) / np.sqrt(REPLICATES), unseen)
-            ratio = ratios[rows].mean(axis=1)
+            unseen = (2 + 2.5 * points.centre_distance[rows, 0]) / (REPLICATES * stop) * (estimator is _by_points)
+            doubt = np.hypot(_STUDENT * ratios.std(axis=1, ddof=1) / np.sqrt(REPLICATES), unseen)
+            ratio = ratios.mean(axis=1)
             beta[rows], undefined[rows] = -special.ndtri_exp(np.log(ratio) + shares[rows, 0]), lost[rows] / ratio
             error[rows] = doubt * np.exp(shares[rows, 0] + beta[rows] ** 2 / 2) * np.sqrt(2 * np.pi)
-            rows = rows[~(error[rows] <= goal[rows]) & ~np.isnan(ratio)]
+            rows = rows[~(error[rows] <= strictness * goal()[rows]) & ~np.isnan(ratio)]
 
     with np.errstate(all="ignore"):
-        simple = np.flatnonzero((counts == 1) & points.converged & (beta > 0))
-        refine(_by_lines, simple, 1, [16 << k for k in range(5)], 0.7 * tolerance)
+        simple = np.flatnonzero((counts == 1) & on_design_point & (beta > 0) & by_lines)
+        refine(_by_lines, simple, 1, [16 << k for k in range(5)], 0.7)
         for centres in np.unique(counts[counts > 0]):
-            rest = np.flatnonzero((counts == centres) & ~(error <= tolerance))
+            rest = np.flatnonzero((counts == centres) & ~(error <= goal()))
             most = max(64, _MOST_NUMBERS // (REPLICATES * centres * max(centres, margin.size)))
-            refine(_by_points, rest, centres, [64 << k for k in range(10) if 64 << k <= most], tolerance)
-    # Sampling stops when the interval looks narrow, so it vouches for the tolerance and for nothing narrower.
-    return Sampled(points.sign * beta, np.maximum(error, tolerance), undefined)
+            refine(_by_points, rest, centres, [64 << k for k in range(10) if 64 << k <= most], 1.0)
+        # Sampling stops when the interval looks narrow, so it vouches for the tolerance and for nothing narrower.
+        return Sampled(points.sign * beta, np.maximum(error, goal()), undefined, error <= _WIDEST * goal())
 
 
 def _spread(size: int) -> float:
@@ -112,12 +145,13 @@ def _by_points(margin: Margin, centres: Array, sign: Array, normals: Array) -> t
     # FORM's half space has a known probability, so only the difference from it is sampled.
     beyond = fails(g) == (sign[:, None] > 0)
     difference = np.where(beyond != (along[:, 0] > radius[:, :1]), np.where(beyond, weight, -weight), 0.0)
-    ratios = 1 + difference.reshape(*radius.shape, REPLICATES, -1).mean(axis=(1, 3))
+    terms = np.stack([1 + difference, np.where(beyond, weight, 0.0)])
+    ratios = terms.reshape(2, *radius.shape, REPLICATES, -1).mean(axis=(2, 4))
     return ratios, np.where(np.isnan(g), weight, 0.0).mean(axis=1)
 
 
 def _by_lines(margin: Margin, centres: Array, sign: Array, normals: Array) -> tuple[Array, Array]:
-    """NaN unless every line meets the limit state, going the right way, near FORM's plane."""
+    """NaN unless every line meets the limit state, going the right way, near FORM's plane, and stays beyond it."""
     spread = _spread(margin.size)
     local = np.vstack([0 * normals[:1], spread * normals[:-1]])
     weight = spread ** (margin.size - 1) * np.exp(-dot(local, local) * (1 - spread**-2) / 2)
@@ -131,6 +165,9 @@ def _by_lines(margin: Margin, centres: Array, sign: Array, normals: Array) -> tu
         g = margin(feet + place * axis)
         slope = np.where(np.abs(step) > 1e-6, (g - last) / step, slope)
     sound = (np.abs(g / slope) < 0.05) & (slope * sign[:, None] < 0) & (np.abs(place - radius) < 2)
+    # A thin region ends before the tail does. Past this depth, under 0.3 % of the tail is left.
+    depth = np.sqrt(radius**2 + 11) - radius
+    sound &= fails(margin(feet + (place + depth) * axis)) == (sign[:, None] > 0)
     share = np.exp(special.log_ndtr(g / slope - place) - special.log_ndtr(-radius))
     ratios = 1 + np.where(sound, weight * (share - 1), np.nan).reshape(margin.cells, REPLICATES, -1).mean(axis=2)
-    return ratios, np.zeros(margin.cells)
+    return np.stack([ratios, ratios]), np.zeros(margin.cells)

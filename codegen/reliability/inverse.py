@@ -107,9 +107,9 @@ def _merge(u: Array, active: Mask, target: Array) -> None:
 def _by_bracket(family: Family, rows: Index, target: Array) -> tuple[Array, Array, Array, Array]:
     def excess(subset: Index, position: Array) -> Array:
         points = design_points(family(rows[subset], position), fallback=False)
-        return np.clip(points.sign * points.distance[:, 0], -40, 40) - target[subset]
+        return np.clip(points.sign * points.centre_distance[:, 0], -40, 40) - target[subset]
 
-    position, beyond = find_roots(excess, len(rows), tolerance=1e-5)
+    position, beyond = find_roots(excess, len(rows), tolerance=1e-5, positions=np.linspace(0, 1, 9))
     found = np.flatnonzero(~np.isnan(position))
     u, slope = np.zeros((family(rows[:1], np.zeros(1)).size, len(rows))), np.full(len(rows), np.nan)
     if found.size:

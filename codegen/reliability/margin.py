@@ -28,17 +28,27 @@ def fails(g: Array) -> Mask:
 
 @dataclass(frozen=True)
 class Margin:
-    """Constants and parameters are single numbers, or of shape (cells, 1)."""
+    """Constants and parameters are single numbers, or of shape (cells, 1).
+
+    Where `function` is the least or the greatest of several failure modes, `modes` may list them.
+    """
 
     function: Function
     marginals: Mapping[str, Marginal]
     constants: Mapping[str, Any]
     cells: int = 1
     cholesky: Array | None = None
+    modes: tuple[Function, ...] = ()
 
     @property
     def size(self) -> int:
         return len(self.marginals)
+
+    @property
+    def valid(self) -> Mask:
+        """The cells in which every variable has moments that its distribution can have."""
+        total = sum(m.location + m.scale + m.shape for m in self.marginals.values())
+        return np.broadcast_to(np.isfinite(total), (self.cells, 1))[:, 0]
 
     def take(self, rows: Index) -> Margin:
         return replace(

@@ -1,25 +1,78 @@
-"""One root a cell, between the positions 0 and 1."""
+"""Roots of one function a cell, all cells at once."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, Index
+from ..arrays import Array, Index, Mask
+
+FINE_SCAN = np.linspace(0, 1, 513)
+# Of (rows, positions): a value for each of those rows.
+RowFunction = Callable[[Index, Array], Array]
 
 
-def find_roots(function: Callable[[Index, Array], Array], cells: int, tolerance: float = 0.0) -> tuple[Array, Array]:
-    """The roots of function(rows, positions), NaN where there is none, by Chandrupatla's method.
+@dataclass(frozen=True)
+class Crossing:
+    """For each row: the `root`, and a position beside it at which the function is not negative. NaN if none."""
 
-    The second array is +1 or -1 where the function has that sign at both ends, else 0.
+    root: Array
+    not_negative: Array
+
+
+def between(function: RowFunction, low: Array, high: Array, within: float = 1e-13, tolerance: float = 0.0) -> Crossing:
+    """The crossing of zero between two positions a row, by Chandrupatla's method. It may be a jump.
+
+    The search ends once the position is known `within` that much, or the function is within `tolerance` of zero.
     """
     from scipy.optimize.elementwise import find_root
 
     def finite(position: Array, rows: Array) -> Array:
         return np.clip(function(rows.astype(np.intp), position), -1e150, 1e150)
 
+    if not len(low):
+        return Crossing(np.empty(0), np.empty(0))
     with np.errstate(all="ignore"):
-        ends, rows = (np.zeros(cells), np.ones(cells)), np.arange(cells, dtype=float)
-        found = find_root(finite, ends, args=(rows,), tolerances={"xatol": 1e-13, "fatol": tolerance}, maxiter=100)
-    low, high = found.f_bracket
-    one_sided = (found.status == -1) & (np.sign(low) == np.sign(high))
-    return np.where(found.success & np.isfinite(low + high), found.x, np.nan), np.where(one_sided, np.sign(low), 0.0)
+        ends, rows = (np.minimum(low, high), np.maximum(low, high)), np.arange(len(low), dtype=float)
+        found = find_root(finite, ends, args=(rows,), tolerances={"xatol": within, "fatol": tolerance}, maxiter=100)
+    valid = found.success & np.isfinite(found.f_bracket[0] + found.f_bracket[1])
+    beside = np.where(found.f_x >= 0, found.x, np.where(found.f_bracket[0] >= 0, *found.bracket))
+    return Crossing(np.where(valid, found.x, np.nan), np.where(valid, beside, np.nan))
+
+
+def scan(function: RowFunction, rows: Index, positions: Array) -> Array:
+    """The function at each of `positions` for each of `rows`, of shape (rows, positions)."""
+    with np.errstate(all="ignore"):
+        return function(rows.repeat(len(positions)), np.tile(positions, len(rows))).reshape(len(rows), len(positions))
+
+
+def crosses(values: Array) -> Mask:
+    """Which steps of a scan pass from negative values to others, or back."""
+    return ((values[:, :-1] < 0) != (values[:, 1:] < 0)) & ~np.isnan(values[:, :-1]) & ~np.isnan(values[:, 1:])
+
+
+def find_roots(
+    function: RowFunction, cells: int, tolerance: float = 0.0, positions: Array | None = None
+) -> tuple[Array, Array]:
+    """One root a cell between the positions 0 and 1, NaN where there is none.
+
+    Where those two ends bracket none, `positions` are scanned for the root nearest to the middle. The second array is
+    +1 or -1 where the function has that sign wherever it was tried, else 0.
+    """
+    roots = between(function, np.zeros(cells), np.ones(cells), tolerance=tolerance).root
+    signs, positions = np.zeros(cells), FINE_SCAN if positions is None else positions
+    missing = np.flatnonzero(np.isnan(roots))
+    for rows in np.array_split(missing, 1 + len(missing) * len(positions) // 200_000) if missing.size else ():
+        values = scan(function, rows, positions)
+        signs[rows] = (values > 0).all(axis=1) * 1.0 - (values < 0).all(axis=1)
+        off_middle = np.where(crosses(values), np.abs(positions[:-1] + positions[1:] - 1), np.inf)
+        found = np.isfinite(off_middle.min(axis=1))
+        step = off_middle.argmin(axis=1)[found]
+        crossing = between(of_rows(function, rows[found]), positions[step], positions[step + 1], tolerance=tolerance)
+        roots[rows[found]] = crossing.root
+    return roots, signs
+
+
+def of_rows(function: RowFunction, chosen: Index) -> RowFunction:
+    """The same function for some of its rows, which are counted anew from 0."""
+    return lambda rows, positions: function(chosen[rows], positions)

@@ -1,10 +1,12 @@
 """Loads `[checks]` and `[scope]`."""
 
+import re
+
 from ..errors import suggest
 from ..expressions.tree import Call, Name, Number, reach
 from .namespace import Namespace
-from .rule import Check
-from .schema.file import CheckEntry, RuleFile
+from .rule import Caution, Check
+from .schema.file import CautionEntry, CheckEntry, RuleFile
 from .schema.tables import FactorsTable, GrowthLimitTable
 
 
@@ -45,7 +47,16 @@ def _check(names: Namespace, file: RuleFile, name: str, entry: CheckEntry) -> Ch
         raise names.error(f"{key}.report", "lists names; give an expression a name under [equations]")
     reported = tuple(node.name for node in report if isinstance(node, Name))
     table = _factor_table(names, file, name, entry, [factor for factor in used if factor in file.factors])
-    return Check(name, entry, require, demand, capacity, tuple(scope), reported, table)
+    cautions = tuple(_caution(names, one, f"{key}.cautions[{place}]") for place, one in enumerate(entry.cautions, 1))
+    return Check(name, entry, require, demand, capacity, tuple(scope), reported, table, cautions)
+
+
+def _caution(names: Namespace, entry: CautionEntry, key: str) -> Caution:
+    pieces = re.split(r"\{\s*(.*?)\s*\}", entry.text)
+    for name in pieces[1::2]:
+        if name not in names.keys or names.quantities[name].options:
+            raise names.error(f"{key}.text", f"'{name}' is no number of this rule{suggest(name, names.keys)}")
+    return Caution(names.condition(entry.when, f"{key}.when"), tuple(pieces[::2]), tuple(pieces[1::2]), entry.decimals)
 
 
 def _factor_table(names: Namespace, file: RuleFile, name: str, entry: CheckEntry, factors: list[str]) -> str | None:

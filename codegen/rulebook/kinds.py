@@ -68,7 +68,7 @@ def _reliability(draft: Draft, entry: schema.ReliabilityTable) -> None:
     if (entry.check is None) != (entry.adjust is None):
         raise draft.names.error(draft.key, "takes adjust and check together")
     draft.adjusted(".5g")
-    draft.result("beta_form", ".4f", "β_FORM", "β by FORM")
+    draft.results["beta_form"] = Result(Quantity("beta_form", NO_UNIT, "β_FORM", "β by FORM"), ".4f", optional=True)
     draft.result("beta_achieved", *_ACHIEVED["beta_achieved"])
     draft.result("pf", ".2e", "P_f", "Failure probability")
     for name in draft.drawn(draft.terms["g"]):
@@ -86,7 +86,11 @@ def _factors(draft: Draft, entry: schema.FactorsTable) -> None:
     factors = draft.check_factors(entry.check)
     if all(draft.file.factors[name].fixed for name in factors):
         raise draft.names.error(f"{draft.key}.check", f"the check '{entry.check}' has no factor to calibrate")
-    draft.factors(factors, f".{entry.decimals}f")
+    for name in factors:
+        given = draft.file.factors[name].given
+        # A factor that the rule gives is printed in full, and so is never rounded.
+        decimals = max(entry.decimals, len(f"{given or 0:.12f}".rstrip("0").partition(".")[2]))
+        draft.factors([name], f".{decimals}f")
     draft.achieved("beta_min", "beta_max")
 
 

@@ -20,6 +20,7 @@ from ..inputs.files import decode, read_bytes
 from ..inputs.text import quoted
 from ..inputs.units import NO_UNIT
 from .checks import load_checks
+from .domains import load_domain
 from .figures import load_figure
 from .models import load_model
 from .namespace import Namespace
@@ -139,6 +140,11 @@ def _resolve(file: RuleFile, path: Path, source: str) -> Rule:
     checks = load_checks(names, file)
     loader = TableLoader(names, file, loaded.inputs, loaded.variables, correlations, checks)
     tables, lookups = loader.load(limit_state, model)
+    for name, check in checks.items():
+        if check.entry.domain:
+            checks[name] = replace(
+                check, domain=load_domain(names, loaded.inputs, name, check.entry.domain, limit_state)
+            )
     figures = {name: load_figure(names, file, tables, f"figures.{name}", e) for name, e in file.figures.items()}
     return Rule(
         name=path.stem,

@@ -62,6 +62,11 @@ class Namespace:
             raise self.error(key, f"'{name}' is already defined at {self.keys[name]}")
         self.keys[name] = key
 
+    def known(self, name: str, key: str) -> Quantity:
+        if name not in self.keys:
+            raise self.error(key, f"unknown name '{name}'{suggest(name, self.keys)}")
+        return self.quantities[name]
+
     def unit(self, text: str | None, key: str) -> Unit | None:
         with self.at(f"{key}.unit"):
             return None if text is None else parse_unit(text)

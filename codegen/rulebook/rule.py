@@ -8,8 +8,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from ..arrays import Array
 from ..errors import InputError, suggest
-from ..expressions.tree import Node
+from ..expressions.tree import Node, Number
 from ..inputs.quantities import read_value
 from ..inputs.text import key, quoted
 from ..inputs.units import NO_UNIT, Unit, us_unit
@@ -90,6 +93,17 @@ class Input:
         parts = ["a whole number"] * self.integer + [f"{b.words} {self.quantity.show(b.value)}" for b in self.bounds]
         return " and ".join(parts)
 
+    @property
+    def typical(self) -> float:
+        """Its example, or its default, or else some value within its bounds."""
+        stated = [self.example, self.default.value if isinstance(self.default, Number) else None]
+        ends = [bound.value for bound in self.bounds]
+        guesses = [0.0] if self.quantity.options else [self.quantity.unit.to_si(1.0)]
+        guesses += [sum(ends) / len(ends), *(2 * end for end in ends), *(end / 2 for end in ends)] if ends else []
+        if self.integer:
+            guesses = [float(math.ceil(guess)) for guess in guesses]
+        return next((v for v in (*stated, *guesses) if v is not None and self.admits(v)), guesses[0])
+
     def admits(self, value: Any) -> Any:
         """For a number, or an array of them."""
         inside = value % 1 == 0 if self.integer else value == value
@@ -145,6 +159,24 @@ class Span:
     def middle(self) -> float:
         return math.sqrt(self.low * self.high) if self.low > 0 else (self.low + self.high) / 2
 
+    def value_at(self, position: Array) -> Array:
+        """The value at a position, which is 0 at `low` and 1 at `high`; in logarithms if the range is positive."""
+        if self.low > 0:
+            return self.low * np.exp(position * np.log(self.high / self.low))
+        return self.low + (self.high - self.low) * position
+
+    def position_of(self, value: Array) -> Array:
+        if self.low > 0:
+            return np.log(value / self.low) / np.log(self.high / self.low)
+        return (value - self.low) / (self.high - self.low)
+
+    @property
+    def ladder(self) -> Array:
+        """Rising positions across the range, and ever further beyond it: to a million times, or a thousand ranges."""
+        decades = math.log10(self.high / self.low) if self.low > 0 else 0
+        beyond = np.array([0.3, 1, 3, 6]) / decades if decades else np.array([0.3, 1, 10, 1000])
+        return np.concatenate([-beyond[::-1], np.linspace(0, 1, 9), 1 + beyond])
+
 
 @dataclass(frozen=True)
 class Result:
@@ -155,11 +187,40 @@ class Result:
     evidence: bool = False
     formula: Node | None = None
     round: str = "nearest"
+    optional: bool = False
+    """Whether a cell is sound though this column has no value there."""
+
+
+@dataclass(frozen=True)
+class StatedDomain:
+    """The designs for which a table or a check is meant, as the rule states them.
+
+    Axes, situations, ranges and the adjusted quantity vary freely. `design` gives other quantities in terms of those,
+    and `ties` are the ones among them, and the defaults, that matter. `owner` and `key` are for messages.
+    """
+
+    owner: str
+    key: str
+    axes: tuple[Axis, ...] = ()
+    situations: tuple[tuple[Axis, tuple[float, ...]], ...] = ()
+    ranges: tuple[Span, ...] = ()
+    adjust: Span | None = None
+    design: Mapping[str, Node] = field(default_factory=dict)
+    ties: Mapping[str, Node] = field(default_factory=dict)
+    g: Node | None = None
+    target: Node | None = None
+
+    @property
+    def spans(self) -> dict[str, Span]:
+        """The extent of everything that varies freely, by name."""
+        listed = [*self.axes, *(axis for axis, _ in self.situations)]
+        spans = [*(Span(a.quantity, a.values[0], a.values[-1]) for a in listed), *self.ranges]
+        return {span.quantity.name: span for span in (*spans, *filter(None, [self.adjust]))}
 
 
 @dataclass(frozen=True)
 class TableSpec:
-    """`terms` holds the expressions of the kind's own keys, and `held` the inputs it takes as fixed."""
+    """`terms` holds the expressions of the kind's own keys, and `ties` the inputs that it fixes or ties to others."""
 
     name: str
     entry: AnyTable
@@ -171,7 +232,7 @@ class TableSpec:
     adjust: Span | None = None
     independent: tuple[Span, ...] = ()
     situations: tuple[tuple[Axis, tuple[float, ...]], ...] = ()
-    held: Mapping[str, Node] = field(default_factory=dict)
+    ties: Mapping[str, Node] = field(default_factory=dict)
     needs: tuple[str, ...] = ()
 
     @property
@@ -179,6 +240,12 @@ class TableSpec:
         """The names that the table gives values to."""
         spans = [*self.independent, *([self.adjust] if self.adjust else [])]
         return [a.name for a in (*self.axes, *(axis for axis, _ in self.situations))] + [s.quantity.name for s in spans]
+
+    @property
+    def domain(self) -> StatedDomain:
+        owner, key, terms = f"the table '{self.name}'", f"tables.{self.name}", self.terms
+        free = (self.axes, self.situations, self.independent, self.adjust)
+        return StatedDomain(owner, key, *free, self.design, self.ties, terms.get("g"), terms.get("target"))
 
     @property
     def effort(self) -> int:
@@ -200,6 +267,16 @@ class Lookup:
 
 
 @dataclass(frozen=True)
+class Caution:
+    """Where `condition` holds, a verdict says `texts`, with the value of one of `names` between each two."""
+
+    condition: Node
+    texts: tuple[str, ...]
+    names: tuple[str, ...]
+    decimals: int
+
+
+@dataclass(frozen=True)
 class Check:
     """A design passes where demand ≤ capacity; `require` is that comparison as the rule words it."""
 
@@ -211,6 +288,8 @@ class Check:
     scope: tuple[tuple[Node, str], ...]
     report: tuple[str, ...]
     factors: str | None
+    cautions: tuple[Caution, ...] = ()
+    domain: StatedDomain | None = None
 
 
 @dataclass(frozen=True)

@@ -7,14 +7,13 @@ from dataclasses import replace
 from ..errors import suggest
 from ..expressions.tree import Call, Name, Node, reach
 from .axes import MAX_CELLS, axis_values
+from .domains import limit_situations, load_situation, load_span
 from .kinds import Draft, complete
 from .models import MODEL_ARGUMENTS
 from .namespace import Namespace
 from .rule import LEADING_LOAD, Axis, Check, Input, Lookup, Quantity, Result, Span, TableSpec, Variable
 from .schema import tables as schema
 from .schema.file import RuleFile
-
-MAX_SITUATIONS = 1000
 
 
 class TableLoader:
@@ -72,26 +71,6 @@ class TableLoader:
             raise names.error(key, "needs positive values to be interpolated in logarithms")
         return Axis(quantity, values, "exact" if len(values) == 1 else between)
 
-    def _span(self, quantity: Quantity, ends: list[str | float], key: str) -> Span:
-        low, high = (self.names.number(end, key, quantity) for end in ends)
-        if not low < high or quantity.options:
-            raise self.names.error(key, "must be a range of numbers, the lower one first")
-        return Span(quantity, low, high)
-
-    def _known(self, name: str, key: str) -> Quantity:
-        if name not in self.names.keys:
-            raise self.names.error(key, f"unknown name '{name}'{suggest(name, self.names.keys)}")
-        return self.names.quantities[name]
-
-    def _situation(self, name: str, entry: schema.SituationEntry, key: str) -> tuple[Axis, tuple[float, ...]]:
-        quantity = self._known(name, key)
-        values = axis_values(self.names, entry.values, self.inputs.get(name, Input(quantity)), key)
-        weights = entry.weights or [1.0] * len(values)
-        if len(weights) != len(values) or not any(weights):
-            raise self.names.error(key, f"needs {len(values)} weights, one for each value and not all zero")
-        ordered = sorted(zip(values, weights, strict=True))
-        return Axis(quantity, tuple(value for value, _ in ordered)), tuple(weight for _, weight in ordered)
-
     def _check(self, name: str, key: str) -> Check:
         if name not in self.checks:
             raise self.names.error(f"{key}.check", f"no check '{name}'{suggest(name, self.checks)}")
@@ -107,15 +86,16 @@ class TableLoader:
         adjust = None
         if given := getattr(entry, "adjust", None):
             names.valid_name(given.name, f"{key}.adjust")
-            adjust = self._span(
-                names.describe(given.name, given, f"{key}.adjust"), given.between, f"{key}.adjust.between"
+            adjust = load_span(
+                names, names.describe(given.name, given, f"{key}.adjust"), given.between, f"{key}.adjust.between"
             )
         independent = [
-            self._span(self._known(n, f"{key}.independent_of"), ends, f"{key}.independent_of.{n}")
+            load_span(names, names.known(n, f"{key}.independent_of"), ends, f"{key}.independent_of.{n}")
             for n, ends in getattr(entry, "independent_of", {}).items()
         ]
         situations = [
-            self._situation(n, s, f"{key}.situations.{n}") for n, s in getattr(entry, "situations", {}).items()
+            load_situation(names, self.inputs, n, s, f"{key}.situations.{n}")
+            for n, s in getattr(entry, "situations", {}).items()
         ]
         parts: list[Axis | Span] = [
             *axes,
@@ -127,7 +107,7 @@ class TableLoader:
         if len(local) < len(parts) or local.keys() & entry.design.keys():
             raise names.error(key, "sets one name twice, among axes, adjust, situations, independent_of and design")
         design = {
-            n: names.compile(value, f"{key}.design.{n}", self._known(n, f"{key}.design"), local)
+            n: names.compile(value, f"{key}.design.{n}", names.known(n, f"{key}.design"), local)
             for n, value in entry.design.items()
         }
 
@@ -168,9 +148,7 @@ class TableLoader:
         names, entry = self.names, spec.entry
         if spec.cells > MAX_CELLS:
             raise names.error(key, f"has {spec.cells:,} cells, more than the limit of {MAX_CELLS:,}")
-        situations = math.prod(axis.size for axis, _ in spec.situations)
-        if situations > MAX_SITUATIONS:
-            raise names.error(key, f"has {situations:,} situations, more than the limit of {MAX_SITUATIONS:,}")
+        limit_situations(names, spec.situations, key)
         for name in entry.across or ():
             if name not in entry.axes:
                 raise names.error(f"{key}.across", f"no axis '{name}'{suggest(name, entry.axes)}")
@@ -228,7 +206,7 @@ class TableLoader:
             ]:
                 used += [n for n in reach([node], needs, done) if n not in done] if node else []
                 done.add(name)
-        held = {}
+        ties = {}
         for name in (name for name in dict.fromkeys(used) if name not in free):
             if name in self.inputs and name not in needs and name != LEADING_LOAD:
                 raise names.error(key, f"gives no value to the input '{name}'; make it an axis, or set it under design")
@@ -239,9 +217,8 @@ class TableLoader:
                 and not self.file.factors[name].fixed
             ):
                 raise names.error(key, f"needs the factor '{name}', which has no value here")
-            varies = name in spec.design and free.intersection(reach([spec.design[name]], needs, free))
-            if (name in self.inputs or name in spec.design) and name in needs and not varies:
-                held[name] = needs[name]
+            if (name in self.inputs or name in spec.design) and name in needs:
+                ties[name] = needs[name]
             if name in lookups and name not in spec.design:
                 tables.append(lookups[name].table)
-        return replace(spec, held=held, needs=tuple(dict.fromkeys(tables)))
+        return replace(spec, ties=ties, needs=tuple(dict.fromkeys(tables)))

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from .. import resources
 from ..calibration.builder import compute_tables
-from ..calibration.work import Work
 from ..edition.edition import Edition, edition_files
 from ..edition.store import replace_folder, write_file
 from ..edition.table import FAILURES, Table
@@ -16,6 +15,7 @@ from ..errors import EditionError, InputError, RuleError, suggest
 from ..rulebook.loader import RuleName, load_rule
 from ..rulebook.rule import Rule
 from ..rulebook.settings import settable_names
+from ..work import Work
 from .parallel import each
 
 FORMATS = ("csv", "xlsx", "html")

@@ -8,12 +8,12 @@ import numpy as np
 from ..arrays import Array, Mask
 from ..calibration.problem import Problem
 from ..calibration.verification import loosened
-from ..calibration.work import Work
 from ..edition.edition import Edition
 from ..edition.store import write_file
 from ..edition.table import Table
 from ..errors import InputError
 from ..publishing.diff import Difference, by_cell, compare
+from ..work import Work
 
 
 def _allows_more(edition: Edition, table: Table, earlier: Mapping[str, Array]) -> Mask:

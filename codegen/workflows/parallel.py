@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from ..calibration.work import Work
 from ..errors import InputError
+from ..work import Work
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")

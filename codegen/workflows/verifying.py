@@ -10,8 +10,6 @@ from ..calibration.builder import compute_tables
 from ..calibration.measure import AUDIT
 from ..calibration.problem import Problem
 from ..calibration.rounding import last_digit
-from ..calibration.verification import audit
-from ..calibration.work import Work
 from ..edition.edition import Edition, editions_in
 from ..edition.formats import edited_places
 from ..edition.table import Table
@@ -19,6 +17,7 @@ from ..errors import PsfgenError
 from ..results import Finding
 from ..rulebook.rule import Rule
 from ..rulebook.schema.tables import VerifiedTable
+from ..work import Work
 from .parallel import each
 
 SHORTFALL = 0.02

@@ -12,8 +12,10 @@ from typing import Any
 import numpy as np
 from xlsxwriter.utility import quote_sheetname, xl_col_to_name
 
-from ...checking.plan import PASS_LIMIT, UTILISATION, Plan
-from ...checking.runner import ERROR, UNDEFINED, run, run_steps
+from ...checking.lookups import Remark
+from ...checking.plan import Plan
+from ...checking.runner import ERROR, NO_VALUE, UNDEFINED, run, run_steps
+from ...checking.utilisation import PASS_LIMIT, UTILISATION
 from ...errors import RuleError
 from ...expressions.executable import Excel
 from ...expressions.program import evaluate
@@ -76,7 +78,7 @@ class Working:
         plan, count = self.plan, len(self.designs)
         given = {name: np.array([design.sources[name].stored for design in self.designs]) for name in plan.inputs}
         steps = run_steps(plan, given)
-        conditions = [*(guard.condition for guard in plan.guards), *(condition for condition, _ in plan.remarks)]
+        conditions = [*(guard.condition for guard in plan.guards), *(remark.condition for remark in plan.remarks)]
         steps |= {
             title: evaluate(node, steps) for title, node in zip(self.guards + self.remarks, conditions, strict=True)
         }
@@ -114,7 +116,7 @@ class Working:
             else:
                 yield name, self._safely(node)
         yield from zip(self.guards, (self._safely(guard.condition) for guard in plan.guards), strict=True)
-        yield from zip(self.remarks, (self._safely(condition) for condition, _ in plan.remarks), strict=True)
+        yield from zip(self.remarks, (self._safely(remark.condition) for remark in plan.remarks), strict=True)
         yield PROBLEMS, "&".join(at(f"[problem {name}]") for name in plan.inputs) or '""'
 
     def _result(self, heading_row: int, on_problem: str, on_undefined: str, otherwise: str) -> str:
@@ -129,18 +131,24 @@ class Working:
             formula = f"IFERROR(INDEX({span[1]},MATCH(0,{span[0]},0)),{formula})"
         return f'IF({at(PROBLEMS)}<>"",{on_problem},{formula})'
 
+    def _worded(self, title: str, remark: Remark) -> str:
+        """A remark after a semicolon, or nothing. Its first words stand above its column."""
+        text = self._at(title, "$2")
+        for number, after in zip(remark.numbers, remark.texts[1:], strict=True):
+            text += (
+                f"&IFERROR(FIXED({self.printer(number)},{remark.decimals},TRUE),{literal(NO_VALUE)})&{literal(after)}"
+            )
+        return f'IF({self._at(title)}=1,"; "&{text},"")'
+
     def write(self) -> None:
         plan, at = self.plan, self._at
         sheet = self.book.sheet(self.name, hidden=True)
         sheet.write_row(0, 0, list(self.places), self.book.format("bold"))
         for title, guard in zip(self.guards, plan.guards, strict=True):
             sheet.write_column(0, self.places[title], [verdict_text(guard.verdict), guard.message])
-        for title, (_, remark) in zip(self.remarks, plan.remarks, strict=True):
-            sheet.write_string(1, self.places[title], remark)
-        error, notes = (
-            literal(verdict_text(ERROR)),
-            "&".join(f'IF({at(t)}=1,"; "&{at(t, "$2")},"")' for t in self.remarks),
-        )
+        for title, remark in zip(self.remarks, plan.remarks, strict=True):
+            sheet.write_string(1, self.places[title], remark.texts[0])
+        error, notes = literal(verdict_text(ERROR)), "&".join(map(self._worded, self.remarks, plan.remarks))
         results = {
             VERDICT: self._result(1, error, error, f'IF({at(UTILISATION)}<={PASS_LIMIT},"PASS","FAIL")'),
             MESSAGE: self._result(2, at(PROBLEMS), literal(UNDEFINED), f"MID({notes},3,2000)" if notes else '""'),

@@ -7,7 +7,7 @@ from pydantic import ConfigDict, Field
 from .base import Described, Entry, Label, Value
 from .figures import FigureEntry
 from .models import CrackGrowthEntry, SpectrumEntry
-from .tables import AnyTable
+from .tables import AdjustEntry, AnyTable, Pair, SituationEntry
 
 FORMAT = 1
 Distribution = Literal["normal", "lognormal", "gumbel", "frechet", "weibull", "gamma", "exponential", "uniform"]
@@ -115,6 +115,11 @@ class FactorEntry(Entry):
     symbol: str = ""
     description: str = ""
 
+    @property
+    def given(self) -> float | None:
+        """The factor's value, where the rule leaves it no choice."""
+        return self.fixed or (self.min if self.min == self.max else None)
+
 
 class LookupEntry(Described):
     table: Label
@@ -128,6 +133,31 @@ class ScopeEntry(Entry):
     reason: str
     checks: list[Label] | None = None
     """The checks that it limits; all, if left out."""
+
+
+class CautionEntry(Entry):
+    when: str
+    """A condition."""
+    text: str
+    """What the verdict then says. A name in braces stands for its value."""
+    decimals: Annotated[int, Field(ge=0, le=9)] = 2
+
+
+class DomainEntry(Entry):
+    """The designs that a check with given factors accepts, and that `psfgen assess` searches."""
+
+    adjust: AdjustEntry
+    """The quantity that is moved to the limit of the check."""
+    ranges: dict[str, Pair] = {}
+    """The range of a quantity. Beyond it a design is out of scope."""
+    situations: dict[str, SituationEntry] = {}
+    """Typical values, with weights. They are also the range, unless `ranges` gives a wider one."""
+    design: dict[str, Value] = {}
+    """Inputs as expressions of the other quantities here."""
+    g: str | None = None
+    """The limit state, where it is not the rule's main one."""
+    target: Value | None = None
+    """The β that `psfgen assess` holds the check against."""
 
 
 class CheckEntry(Entry):
@@ -144,6 +174,9 @@ class CheckEntry(Entry):
     alternatives: list[str] = []
     """Axes of its table; the verdict lists the other values of these that would pass."""
     not_covered: list[str] = []
+    cautions: list[CautionEntry] = []
+    """What could make a verdict unsafe, and when to say so."""
+    domain: DomainEntry | None = None
 
 
 class RuleFile(Entry):

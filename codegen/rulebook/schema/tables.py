@@ -87,7 +87,7 @@ class DesignPointTable(CalibratedTable):
 
 class VerifiedTable(CalibratedTable):
     independent_of: dict[str, Pair] = {}
-    """Quantities that must not matter, each with the range over which the build tests that."""
+    """Quantities that must not matter, each with its range. Beyond it a design is out of scope."""
     situations: dict[str, SituationEntry] = {}
     """Quantities that do matter, but are no axis: each cell holds for all of their values."""
 

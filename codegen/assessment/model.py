@@ -1,17 +1,20 @@
 """The bridge from a rule's expressions to the reliability core."""
 
-from collections.abc import Callable, Container, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError, RuleError
 from ..expressions.program import Program, evaluate
-from ..expressions.tree import Call, Name, Node, names_in, rewrite
+from ..expressions.tree import Call, Name, Node, Number, call, fold, names_in, rewrite, substitute
 from ..reliability.distributions import Marginal
+from ..reliability.estimate import certain_beta, least_of
+from ..reliability.importance import Sampled
 from ..reliability.margin import Margin
 from ..reliability.nataf import correlation_factor
-from ..rulebook.rule import Rule
+from ..rulebook.rule import LEADING_LOAD, Rule
 
 
 def together(*nodes: Node) -> Program:
@@ -48,6 +51,26 @@ def hoisted(node: Node, varying: Container[str]) -> tuple[Program, dict[str, Nod
     return Program(constant(rewrite(node, change))), constants
 
 
+def load_cases(rule: Rule, node: Node) -> dict[str, Node]:
+    """An expanded expression for each load that leads in turn (Turkstra's rule), or alone under the name ''."""
+    if not any(map(rule.is_lead, names_in(node))):
+        return {"": node}
+    loads = rule.quantities[LEADING_LOAD].options
+    return {load: substitute(node, {LEADING_LOAD: Number(float(place))}) for place, load in enumerate(loads)}
+
+
+def _operands(node: Node, op: str) -> list[Node]:
+    """The arguments of a chain such as min(min(a, b), c)."""
+    operands, waiting = [], [node]
+    while waiting:
+        part = waiting.pop()
+        if isinstance(part, Call) and part.op == op:
+            waiting += reversed(part.args)
+        else:
+            operands.append(part)
+    return operands
+
+
 class Model:
     """A function of random variables. `expand` writes an expression in terms of the values that a cell has."""
 
@@ -67,6 +90,12 @@ class Model:
         moments = expand(Call("all", tuple(nodes)))
         assert isinstance(moments, Call)
         self.prepare = together(*moments.args, *self.constants.values())
+        root = self.function.nodes[-1]
+        self.modes: tuple[Program, ...] = ()
+        if isinstance(root, Call) and root.op in ("min", "max"):
+            modes = _operands(root, root.op)
+            self.modes = tuple(map(Program, modes))
+            self.system = Program(fold(root.op, (call("/", mode, f"size {k}") for k, mode in enumerate(modes))))
 
     @property
     def labels(self) -> list[str]:
@@ -84,3 +113,40 @@ class Model:
         except InputError as error:
             raise RuleError(f"{self.rule.source}: correlations: {error}") from None
         return Margin(self.function, marginals, dict(zip(self.constants, results, strict=True)), cells, cholesky)
+
+    def limit_state(self, values: Mapping[str, Any], cells: int) -> Margin:
+        """As `margin`, where only the sign counts: each failure mode is measured in its own scatter.
+
+        The units of one mode then cannot hide another from a search.
+        """
+        margin = self.margin(values, cells)
+        if not self.modes or not self.draws:
+            return margin
+        cloud = np.random.default_rng(0).standard_normal((margin.size, 1, 16))
+        drawn, sizes = {**margin.constants, **margin.physical(cloud)}, {}
+        for k, mode in enumerate(self.modes):
+            g = np.broadcast_to(mode(drawn), (cells, cloud.shape[2]))
+            with np.errstate(all="ignore"):
+                size = np.median(np.abs(g - np.median(g, axis=1, keepdims=True)), axis=1, keepdims=True)
+            sizes[f"size {k}"] = np.where((size > 0) & np.isfinite(size), size, 1.0)
+        return replace(margin, function=self.system, constants={**margin.constants, **sizes}, modes=self.modes)
+
+
+class LimitState:
+    """A limit state with a model for each load case. Its β is that of the worst case."""
+
+    def __init__(self, rule: Rule, cases: Iterable[Node], expand: Callable[[Node], Node]) -> None:
+        self.cases = [Model(rule, case, expand) for case in cases]
+
+    def margins(self, values: Mapping[str, Any], cells: int) -> list[Margin]:
+        return [model.limit_state(values, cells) for model in self.cases]
+
+    def beta(self, values: Mapping[str, Any], cells: int, estimate: Callable[[Margin], Sampled]) -> Sampled:
+        """The least β of the cases, by one of the estimators."""
+        return least_of([estimate(m) if m.size else certain_beta(m) for m in self.margins(values, cells)])
+
+    @property
+    def chunk(self) -> int:
+        """How many designs to estimate at a time, so that their rays fit into memory."""
+        size = max(len(model.draws) for model in self.cases)
+        return max(1, min(600, 60_000 // max(size, 1) ** 2))

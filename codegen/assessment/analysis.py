@@ -8,9 +8,11 @@ import numpy as np
 from scipy import special
 
 from ..arrays import Array
+from ..checking.definitions import Definitions, Tables
 from ..checking.given import by_proper_name, missing_message, read_values
 from ..errors import ConvergenceError, InputError, RuleError, suggest
-from ..expressions.tree import Node, call, fold, inline, names_in
+from ..expressions.program import evaluate
+from ..expressions.tree import Node, names_in
 from ..reliability import auto, sorm
 from ..reliability.event import Estimate, Event, monte_carlo
 from ..reliability.form import DesignPoints, design_points
@@ -19,59 +21,70 @@ from ..reliability.mixture import around, importance_sampling
 from ..reliability.subset import subset_simulation
 from ..results import BetaResult, DesignPoint
 from ..rulebook.rule import Input, Rule
-from .model import Model
-from .problem import worst_lead
+from .model import Model, load_cases
 
 METHODS = ("auto", "form", "sorm", "mc", "is", "subset")
 _MOST_LISTED = 50
 
 
-def analyse(rule: Rule, typed: Mapping[str, object], method: str, table: str | None, seed: int | None) -> BetaResult:
-    """`typed` may give a value to an input, a parameter or an equation. `table` lends its limit state."""
+def analyse(
+    rule: Rule, typed: Mapping[str, object], method: str, table: str | None, seed: int | None, tables: Tables
+) -> BetaResult:
+    """`typed` may give a value to an input, a parameter, an equation or a lookup. `table` lends its limit state.
+
+    `tables` gives those that the limit state reads. Of several load cases, the result is that of the worst.
+    """
     if method not in METHODS:
         raise InputError(f"unknown method '{method}'{suggest(method, METHODS)}")
     node = rule.table(table).terms.get("g") if table else rule.limit_state
     if node is None:
         raise RuleError(f"{rule.source}: {f'the table {table}' if table else 'the rule'} has no limit state")
-    known = {n: Input(rule.quantities[n]) for n in (*rule.file.parameters, *rule.file.equations, *rule.factors)}
-    known |= rule.inputs
+    settable = (*rule.file.parameters, *rule.file.equations, *rule.factors, *rule.lookups)
+    known = {name: Input(rule.quantities[name]) for name in settable} | dict(rule.inputs)
     given = read_values(by_proper_name(typed, known, rule.name), known)
-    values = {name: np.float64(value) for name, value in given.items()}
-
-    def model_of(part: Node, like: Model | None = None) -> Model:
-        return Model(rule, worst_lead(rule, expand(part)) if not any(map(rule.is_lead, given)) else part, expand, like)
+    definitions = Definitions(rule, tables, None)
 
     def expand(part: Node) -> Node:
-        return inline(part, rule.with_defaults(), given)
+        return definitions.expand(part, [*given, *(name for name, entry in rule.factors.items() if not entry.fixed)])
 
-    model = model_of(node)
-    needed = names_in(model.prepare.nodes[-1])
+    cases = {"": expand(node)} if any(map(rule.is_lead, given)) else load_cases(rule, expand(node))
+    models = {load: Model(rule, case, expand) for load, case in cases.items()}
+    guards = [guard for reading in definitions.readings.values() for guard in reading.guards]
+    needed = {name: None for model in models.values() for name in names_in(model.prepare.nodes[-1])}
     if missing := [name for name in needed if name not in given]:
         raise InputError(missing_message({name: known.get(name) or Input(rule.quantities[name]) for name in missing}))
-    random = np.random.default_rng(rule.file.seed if seed is None else seed)
-    margin = model.margin(values, 1)
+    values = {name: np.float64(value) for name, value in given.items()}
+    for guard in (guard for guard in guards if evaluate(expand(guard.condition), values) == 0):
+        raise InputError(f"{rule.source}: {guard.message}")
+    results = {}
+    for load, model in models.items():
+        random = np.random.default_rng(rule.file.seed if seed is None else seed)
+        analysis = _Analysis(rule, model, _margin_of(rule, model, values), random)
+        analysis.warnings += [f"{name} does not enter the limit state" for name in given if name not in needed]
+        with np.errstate(all="ignore"):
+            for name, mode in rule.modes.items() if not table and analysis.varies else ():
+                own = load_cases(rule, expand(mode)) if load else {"": mode}
+                margin = Model(rule, own.get(load) or own[""], expand, model).margin(values, 1)
+                analysis.modes[name] = float(design_points(margin, rays=16).beta[0])
+            results[load] = analysis.run(method)
+    return _worst_case(results)
+
+
+def _margin_of(rule: Rule, model: Model, values: Mapping[str, np.float64]) -> Margin:
+    margin = model.limit_state(values, 1)
     for label, marginal in zip(model.labels, margin.marginals.values(), strict=True):
         if not np.isfinite([marginal.location, marginal.scale, marginal.shape]).all():
             raise InputError(
                 f"{rule.source}: variables.{label}: these inputs give moments that a {marginal.dist} "
                 "variable cannot have"
             )
-    analysis = _Analysis(rule, model, margin, random)
-    analysis.warnings += [f"{name} does not enter the limit state" for name in given if name not in needed]
-    with np.errstate(all="ignore"):
-        if rule.modes and not table and analysis.varies:
-            modes = {name: model_of(mode, model).margin(values, 1) for name, mode in rule.modes.items()}
-            analysis.modes = {name: float(design_points(mode, rays=16).beta[0]) for name, mode in modes.items()}
-            # Each mode in its own typical size, so that the units of one cannot hide another.
-            u = np.random.default_rng(0).standard_normal((margin.size, 1, 500))
-            sizes = [np.nanmedian(np.abs(g - np.nanmedian(g))) for g in (mode(u) for mode in modes.values())]
-            parts = [
-                call("/", m, float(s) if 0 < s < np.inf else 1.0)
-                for m, s in zip(rule.modes.values(), sizes, strict=True)
-            ]
-            join = "min" if rule.file.limit_state and rule.file.limit_state.series else "max"
-            analysis.margin = model_of(fold(join, parts), model).margin(values, 1)
-        return analysis.run(method)
+    return margin
+
+
+def _worst_case(results: Mapping[str, BetaResult]) -> BetaResult:
+    """The result of the load whose lead gives the greatest Pf, with the β of every case."""
+    worst = max(results.values(), key=lambda result: (result.pf or 0.0, -(result.beta or 0.0)))
+    return replace(worst, load_cases={load: result.beta for load, result in results.items() if load})
 
 
 @dataclass
@@ -94,13 +107,7 @@ class _Analysis:
                 raise InputError(f"{self.rule.source}: the limit state is undefined for these inputs")
             statement = f"The limit state depends on nothing random, and {'never' if g >= 0 else 'always'} fails."
             return BetaResult(None, float(g < 0), method, statement=statement, trusted=True)
-        size = self.margin.size
-        needs_points = method not in ("mc", "subset")
-        points = (
-            design_points(self.margin, rays=min(400, 60 * size), starts=min(240, 2 * size + 30))
-            if needs_points
-            else None
-        )
+        points = None if method in ("mc", "subset") else auto.all_design_points(self.margin)
         result = (
             self._approximate(method, points) if points and method in ("form", "sorm") else self._sample(method, points)
         )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array, Index
+from .arrays import Array, Index
 
 Progress = Callable[[str, float], None]
 

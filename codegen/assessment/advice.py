@@ -1,0 +1,61 @@
+"""Words for a design that breaks a promise: which it is, and what would mend the rule."""
+
+import numpy as np
+
+from ..rulebook.rule import Quantity, Rule
+from .findings import Findings
+from .opponent import Opponent
+from .region import DEPTH, Coordinate, Points, Role
+
+
+def shortfall_text(opponent: Opponent, found: Findings, row: int) -> str:
+    """Such as "ratio = 1, stress = 9.8 MPa passes with β = 0.11, for a target of 3.1; add a node near ratio = 1"."""
+    one = found.take(np.array([row]))
+    reliability = "a β that cannot be measured" if np.isnan(one.beta[0]) else f"β = {one.beta[0]:.2f}"
+    design, mend = design_text(opponent, one.points), _mend(opponent, one)
+    return f"{design} passes with {reliability}, for a target of {one.target[0]:.4g}; {mend}"
+
+
+def design_text(opponent: Opponent, point: Points) -> str:
+    """By its coordinates and its adjusted quantity."""
+    driver, adjust = opponent.driver, opponent.driver.chart.adjust
+    values = driver.region.values(point)
+    pairs = [(coordinate.quantity, values[coordinate.name][0]) for coordinate in driver.region.coordinates]
+    pairs.append((adjust.quantity, adjust.value_at(driver.designs(point).position)[0]))
+    return ", ".join(_assignment(driver.rule, quantity, value) for quantity, value in pairs)
+
+
+def _assignment(rule: Rule, quantity: Quantity, value: float, digits: int = 4) -> str:
+    return f"{quantity.name} = {quantity.show(value) if quantity.options else rule.shown(quantity.unit).show(value, digits)}"
+
+
+def _calibrated_fraction(coordinate: Coordinate, fraction: float) -> float:
+    """The nearest place along a coordinate at which the table was calibrated."""
+    if coordinate.role is Role.SITUATION:
+        listed = coordinate.fraction(np.array(coordinate.listed))
+        return float(listed[np.abs(listed - fraction).argmin()])
+    return 0.0 if coordinate.role in (Role.AXIS, Role.NEIGHBOUR) else 0.5
+
+
+def _mend(opponent: Opponent, one: Findings) -> str:
+    """It names the quantity that gives back most of β when it is moved to where the table was calibrated."""
+    region, rule, point = opponent.driver.region, opponent.driver.rule, one.points
+    homes = [_calibrated_fraction(c, f) for c, f in zip(region.coordinates, point.fractions[0], strict=False)]
+    columns = np.arange(len(homes) + 1)
+    excess = opponent.excess_at(point.take(0 * columns).moved(columns, np.array([*homes, 0.0])))
+    with np.errstate(invalid="ignore"):
+        gains = np.where(excess < np.inf, np.nan_to_num(excess - one.excess[0], nan=0), 0)
+    adjusted = opponent.driver.chart.adjust.quantity.name
+    if not gains.max() > min(0.1, -one.excess[0] / 4):
+        return "see that the check requires what the table gives, and that the factors are free to reach the target"
+    if gains.argmax() == region.width + DEPTH:
+        return f"β falls on the passing side of the limit: let the check know why, or limit {adjusted} under [[scope]]"
+    coordinate = region.coordinates[gains.argmax()]
+    place = _assignment(rule, coordinate.quantity, region.values(point)[coordinate.name][0], 3)
+    return {
+        Role.AXIS: f"add a node near {place}",
+        Role.NEIGHBOUR: f"add a node near {place}, and see that `between` takes the safe side",
+        Role.SITUATION: f"add a situation near {place}, or make {coordinate.name} an axis",
+        Role.RANGE: f"narrow the range of {coordinate.name}, or make it an axis or a situation",
+        Role.UNSTATED: f"exclude {place} under [[scope]], or let the table cover it",
+    }[coordinate.role]

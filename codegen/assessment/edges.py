@@ -1,0 +1,148 @@
+"""Where a rule changes its ways: at steps, conditions and corners, and at the centres of peaks.
+
+A grid steps over all of these. But each is a place where some part of the rule's expressions changes sign: the two
+sides of a comparison or of a minimum cross, or the `x - centre` inside a resonance passes through zero. So every such
+part is watched along lines through the region, and each change of sign is located.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, Index
+from ..expressions.tree import COMPARISONS, Call, Node, Number, call, names_in, substitute, walk
+from ..reliability.roots import between
+from .drivers import Driver
+from .model import together
+from .region import Points
+
+SIDE = 3e-7  # Of a box: how far from an edge its two sides are tried.
+_STOPS = 13  # On a line.
+_MOST_EDGES = 1200  # Located at a time.
+_MOST_LEVELS = 4  # Located between two stops, of a quantity that passes many.
+_NOISE = 1e-6
+
+
+@dataclass(frozen=True)
+class Switch:
+    """Something changes where `value` passes one of `levels`, or any whole number if there are none.
+
+    Within rounding of `size` from a level, the side that it lies on means nothing.
+    """
+
+    value: Node
+    size: Node
+    levels: tuple[float, ...] = (0.0,)
+
+    def state(self, value: Array) -> Array:
+        """How many levels lie at or below each value."""
+        return np.searchsorted(self.levels, value, side="right") if self.levels else np.floor(value)
+
+    def level(self, state: Array) -> Array:
+        """The level at which each state begins."""
+        return np.array(self.levels)[state.astype(np.intp) - 1] if self.levels else state
+
+
+@dataclass(frozen=True)
+class Edges:
+    """Points on edges, each with the fraction along which it was found."""
+
+    points: Points
+    columns: Index
+
+    @property
+    def fractions(self) -> Array:
+        return self.points.fractions[np.arange(len(self.columns)), self.columns]
+
+    def take(self, rows: Index) -> "Edges":
+        return Edges(self.points.take(rows), self.columns[rows])
+
+    def with_sides(self) -> Points:
+        return Points.joined([self.points.moved(self.columns, self.fractions + shift) for shift in (-SIDE, 0, SIDE)])
+
+
+def _switch_of(node: Node) -> Switch | None:
+    if not isinstance(node, Call):
+        return None
+    size = call("+", *(call("abs", argument) for argument in node.args)) if len(node.args) == 2 else Number(1.0)
+    if node.op in ("+", "-", "log", "log10", "sin", "cos", "tan"):
+        return Switch(node, size)
+    if node.op in (*COMPARISONS, "min", "max"):
+        return Switch(call("-", *node.args), size)
+    if node.op == "abs":
+        return Switch(node.args[0], Number(0.0))
+    return Switch(node.args[0], Number(0.0), ()) if node.op == "floor" else None
+
+
+class EdgeFinder:
+    """Watches the check of a driver, and `watched`: the limit state and its moments, with variables at their means."""
+
+    def __init__(self, driver: Driver, watched: Sequence[Node]) -> None:
+        self.driver, rule = driver, driver.rule
+        means = {name: variable.mean for name, variable in rule.variables.items()}
+        # A lookup's own steps would only find the edges of its cells, and its keys give those.
+        looked_up = [*rule.factors, *rule.lookups, *(n for r in driver.readings for n in r.definitions)]
+        closed = [*driver.chart.names, *looked_up]
+        opened = driver.definitions.expand(Call("all", (*driver.deciding, *watched)), closed)
+        drawn = {name: driver.definitions.expand(means[name], closed) for name in names_in(opened) if name in means}
+        self.switches = [switch for node in walk(substitute(opened, drawn)) if (switch := _switch_of(node))]
+        driver.expand(opened)
+        for reading in [*driver.readings, *driver.definitions.readings.values()]:
+            for axis in reading.table.axes:
+                key = reading.keys[axis.name]
+                self.switches.append(Switch(key, call("abs", key), axis.values))
+        parts = driver.expand(Call("all", tuple(part for s in self.switches for part in (s.value, s.size))))
+        assert isinstance(parts, Call)
+        self._parts, self._values = together(*parts.args), together(*parts.args[::2])
+
+    def find(self, bases: Points, columns: Index, random: np.random.Generator) -> Edges:
+        """The edges on the line through each of `bases` along one of its fractions."""
+        inner = (np.arange(1, _STOPS - 1) + random.uniform(-0.4, 0.4, (len(bases), _STOPS - 2))) / (_STOPS - 1)
+        stops = np.column_stack([np.zeros(len(bases)), inner, np.ones(len(bases))])
+        lines = np.arange(len(bases)).repeat(_STOPS)
+        designs = self.driver.designs(bases.take(lines).moved(columns[lines], stops.ravel()), judge=False)
+        parts = [np.broadcast_to(part, len(lines)).reshape(stops.shape) for part in self._parts(designs.values)]
+        whole = np.array([*(c.whole for c in self.driver.region.coordinates), False, False])[columns]
+        found = [
+            _crossings(number, switch, parts[2 * number], parts[2 * number + 1] * ~whole[:, None], random)
+            for number, switch in enumerate(self.switches)
+        ]
+        crossings = np.concatenate([np.empty((0, 5)), *found])
+        # Each switch in turn, so that one with many edges cannot crowd out another.
+        _, switch, line, stop, level = crossings[np.argsort(crossings[:, 0], kind="stable")[:_MOST_EDGES]].T
+        switch, line, stop = (column.astype(np.intp) for column in (switch, line, stop))
+
+        def from_level(rows: Index, fraction: Array) -> Array:
+            values = self.driver.designs(
+                bases.take(line[rows]).moved(columns[line[rows]], fraction), judge=False
+            ).values
+            results, picked = self._values(values), np.empty(len(rows))
+            for number in np.unique(switch[rows]):
+                own = switch[rows] == number
+                picked[own] = np.broadcast_to(results[number], len(rows))[own]
+            return picked - level[rows]
+
+        roots = between(from_level, stops[line, stop], stops[line, stop + 1], within=SIDE / 3).root
+        line, roots = line[~np.isnan(roots)], roots[~np.isnan(roots)]
+        first = np.unique(np.column_stack([line, np.round(roots / SIDE)]), axis=0, return_index=True)[1]
+        return Edges(bases.take(line[first]).moved(columns[line[first]], roots[first]), columns[line[first]])
+
+
+def _crossings(number: int, switch: Switch, value: Array, size: Array, random: np.random.Generator) -> Array:
+    """Where a switch passes a level between two stops. `value` and `size` have the shape (lines, stops).
+
+    Returns a row for each: its turn among them, `number`, the line, the stop before it, and the level.
+    """
+    with np.errstate(all="ignore"):
+        below, above = switch.state(value - _NOISE * size), switch.state(value + _NOISE * size)
+        lowest, highest = np.minimum(above[:, :-1], above[:, 1:]), np.maximum(below[:, :-1], below[:, 1:])
+    defined = np.isfinite(value[:, :-1] + value[:, 1:])
+    line, stop = np.nonzero(defined & (highest > lowest))
+    passed = (highest - lowest)[line, stop]
+    repeats = np.minimum(passed, _MOST_LEVELS).astype(np.intp)
+    within = np.arange(repeats.sum()) - (repeats.cumsum() - repeats).repeat(repeats)
+    offset = np.floor(random.random(len(line)) * passed).repeat(repeats)
+    line, stop, passed = line.repeat(repeats), stop.repeat(repeats), passed.repeat(repeats)
+    level = switch.level(lowest[line, stop] + 1 + (offset + within) % passed)
+    return np.column_stack([random.permutation(len(line)), np.full(len(line), number), line, stop, level])

@@ -1,0 +1,94 @@
+"""The β of the designs that the opponent tries, at three costs."""
+
+from collections.abc import Callable, Sequence
+from enum import IntEnum
+from functools import partial
+from typing import Protocol
+
+import numpy as np
+
+from ..arrays import Array, Index, Mask, Values, take
+from ..expressions.program import Program
+from ..expressions.tree import Node
+from ..reliability.estimate import TOLERANCE, Seed, doubted, fast_beta, robust_beta
+from ..reliability.importance import Sampled
+from ..reliability.margin import Margin
+from ..rulebook.rule import LEADING_LOAD
+from ..work import Work
+from .drivers import Driver
+from .model import LimitState, load_cases
+
+
+class Grade(IntEnum):
+    ROUGH = 0  # To rank designs.
+    FINE = 1  # To judge them.
+    ROBUST = 2  # By the method of `psfgen beta`.
+
+
+class Gauge(Protocol):
+    """`watched` are the expressions that β depends on. `effort` scales how many designs the opponent tries."""
+
+    watched: Sequence[Node]
+    effort: float
+    thorough: bool
+
+    def target(self, values: Values, count: int) -> Array:
+        """NaN where there is none."""
+
+    def has_beta(self, values: Values, count: int) -> Mask: ...
+
+    def beta(self, values: Values, count: int, grade: Grade) -> Sampled: ...
+
+    def doubts(self, values: Values, beta: Array) -> Mask:
+        """The designs whose β an independent probe contradicts."""
+
+
+class LimitStateGauge:
+    """By sampling a limit state."""
+
+    effort = 1.0
+
+    def __init__(self, driver: Driver, g: Node, target: Node | None, work: Work, seed: Seed) -> None:
+        rule, given = driver.rule, driver.chart.names
+
+        def expand(node: Node) -> Node:
+            """The check's choice of the leading load says nothing about which one is the most dangerous."""
+            return driver.definitions.expand(node, [*given, *filter(rule.is_lead, [LEADING_LOAD])])
+
+        cases = [expand(g)] if LEADING_LOAD in given else load_cases(rule, expand(g)).values()
+        self.limit_state, self.work, self.seed, self.thorough = LimitState(rule, cases, expand), work, seed, False
+        self._target = None if target is None else Program(expand(target))
+        draws = dict.fromkeys(draw for model in self.limit_state.cases for draw in model.draws)
+        moments = [moment for draw in draws for moment in (rule.variables[draw].mean, rule.variables[draw].std)]
+        rhos = [rho for first, second, rho in rule.correlations if first in draws and second in draws]
+        self.watched: Sequence[Node] = [g, *moments, *rhos, *filter(None, [target])]
+
+    def target(self, values: Values, count: int) -> Array:
+        return np.broadcast_to(self._target(values) if self._target else np.nan, count)
+
+    def has_beta(self, values: Values, count: int) -> Mask:
+        return np.all([model.margin(values, count).valid for model in self.limit_state.cases], axis=0)
+
+    def beta(self, values: Values, count: int, grade: Grade) -> Sampled:
+        target = self.target(values, count)
+
+        def chunk(rows: Index) -> tuple[Array, ...]:
+            estimate: Callable[[Margin], Sampled] = partial(robust_beta, seed=self.seed)
+            if grade is not Grade.ROBUST:
+                tolerance, focus = (3 * TOLERANCE, target[rows]) if grade is Grade.ROUGH else (TOLERANCE, None)
+                estimate = partial(fast_beta, seed=self.seed, tolerance=tolerance, focus=focus, thorough=self.thorough)
+            found = self.limit_state.beta(take(values, rows), len(rows), estimate)
+            return found.beta, found.error, found.undefined, found.sure.astype(float)
+
+        size = 1 if grade is Grade.ROBUST else max(1, self.limit_state.chunk // (10 if self.thorough else 1))
+        stage = "confirming" if grade is Grade.ROBUST else "searching"
+        beta, error, undefined, sure = self.work.map(stage, chunk, count, size) if count else np.empty((4, 0))
+        return Sampled(beta, error, undefined, sure == 1)
+
+    def doubts(self, values: Values, beta: Array) -> Mask:
+        margins = [margin for margin in self.limit_state.margins(values, len(beta)) if margin.size]
+        with np.errstate(all="ignore"):
+            # Of several load cases, `beta` is only that of the worst.
+            own = [beta if len(margins) == 1 else fast_beta(m, self.seed, thorough=self.thorough).beta for m in margins]
+            doubts = [doubted(margin, claimed, self.seed) for margin, claimed in zip(margins, own, strict=True)]
+        return np.any([np.zeros(len(beta), bool), *doubts], axis=0)

@@ -1,0 +1,184 @@
+"""The opponent: it searches the domain of a check for the passing design of least β.
+
+It knows a check only by its verdicts, and tries no design that the calibrator chose. A search has four stages:
+
+1. A survey: space-filling points in every box, many of them on its faces and corners.
+2. Edges: both sides of each step, condition and corner, and the centre of each peak. An edge that lies at the same
+   place on every line is then tried in every box, alone and together with others.
+3. Descent from the worst designs of each box, and along the edges that those lie near.
+4. A closer measurement of the worst designs.
+
+`confirm` then holds the estimates against the robust one.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Array, Index, Mask, take
+from ..reliability.estimate import Seed, disagree
+from ..reliability.importance import Sampled
+from .descent import descend, distinct_starts, sensitive_columns
+from .drivers import Driver
+from .edges import EdgeFinder, Edges
+from .findings import Findings, least_in_each
+from .gauge import Gauge, Grade
+from .proposals import at_landmarks, landmarks_of, lines_through_boxes, lines_through_points, survey
+from .region import DEPTH, Points
+
+_SURVEY, _LINES, _AT_LANDMARKS, _STARTS = 7000, 900, 5000, 500  # For a whole region, at an effort of 1.
+_REFINED = 3  # In each box.
+_PROBED, _CONFIRMED, _MOST_UNSURE = 24, 2, 40
+_BATCH = 5000
+
+
+@dataclass
+class Opponent:
+    """`driver` is replaced when a table has been repaired. With `robust`, the fast estimate only ranks designs."""
+
+    driver: Driver
+    gauge: Gauge
+    seed: Seed
+    effort: float = 1.0
+    robust: bool = False
+
+    def __post_init__(self) -> None:
+        self.random = np.random.default_rng(self.seed)
+
+    def _share(self, budget: int, boxes: Index) -> float:
+        """The part of a budget that falls to some boxes."""
+        return budget * self.effort * self.gauge.effort * max(len(boxes) / self.driver.region.boxes, 0.2)
+
+    def _tried(self, points: Points, grade: Grade) -> tuple[Findings, Index]:
+        """The findings at the points that pass, and the rows of those points."""
+        parts, rows = [], []
+        for batch in np.array_split(np.arange(len(points)), 1 + len(points) // _BATCH):
+            found, passing = self._tried_at_once(points.take(batch), grade)
+            parts.append(found)
+            rows.append(batch[passing])
+        return Findings.joined(parts), np.concatenate(rows)
+
+    def _tried_at_once(self, points: Points, grade: Grade) -> tuple[Findings, Index]:
+        designs = self.driver.designs(points)
+        rows = np.flatnonzero(designs.accepted)
+        has_beta = self.gauge.has_beta(take(designs.values, rows), len(rows)) if rows.size else np.empty(0, bool)
+        # Moments that no variable can have are a fault of the rule within its ranges, and to be expected at their ends.
+        inner = points.fractions[rows, :DEPTH][:, [c.varies for c in self.driver.region.coordinates]]
+        within = ((inner > 0) & (inner < 1)).all(axis=1) & (np.abs(designs.position[rows] - 0.5) < 0.5)
+        kept = has_beta | (within & (points.fractions[rows, DEPTH] == 0))
+        rows, measured = rows[kept], np.flatnonzero(has_beta[kept])
+        values, count = take(designs.values, rows), len(rows)
+        unknown = Sampled(np.full(count, np.nan), np.zeros(count), np.zeros(count), np.ones(count, bool))
+        found = unknown.with_rows(measured, self.gauge.beta(take(values, measured), len(measured), grade))
+        estimates = (found.beta, self.gauge.target(values, count), found.error, found.sure, found.undefined)
+        return Findings(points.boxes[rows], points.fractions[rows], *estimates, np.full(count, int(grade))), rows
+
+    def measure(self, points: Points, grade: Grade = Grade.ROUGH) -> Findings:
+        """The β of those points that the check passes."""
+        return self._tried(points, grade)[0]
+
+    def excess_at(self, points: Points) -> Array:
+        """Roughly, for every point; +inf where the check does not pass it."""
+        found, rows = self._tried(points, Grade.ROUGH)
+        excess = np.full(len(points), np.inf)
+        excess[rows] = found.excess
+        return excess
+
+    def search(self, boxes: Index | None = None, known: Points | None = None) -> Findings:
+        """The worst designs in some boxes, or in all, and the most reliable tabulated one of each.
+
+        `known` are points that an earlier search found.
+        """
+        driver, region, random = self.driver, self.driver.region, self.random
+        boxes = np.arange(region.boxes) if boxes is None else boxes
+        points = survey(region, boxes, self._share(_SURVEY, boxes), driver.has_depth, random)
+        found = self.measure(region.distinct(Points.joined([points, *filter(None, [known])])))
+        finder = EdgeFinder(driver, self.gauge.watched)
+        edges = finder.find(
+            *lines_through_boxes(region, boxes, self._share(_LINES, boxes), driver.has_depth, random), random
+        )
+        found = self._with(found, edges.with_sides())
+        landmarks, moving = landmarks_of(region, edges)
+        for _ in range(2 if len(landmarks.columns) else 0):
+            bases = self._worst_or_centres(found, boxes)
+            found = self._with(
+                found, at_landmarks(region, bases, landmarks, self._share(_AT_LANDMARKS, boxes) / 2, random)
+            )
+        if len(found):
+            found = self._descended(found, boxes, edges)
+            found = self._along_edges(found, boxes, finder, moving)
+        return self._refined(found)
+
+    def _with(self, found: Findings, points: Points) -> Findings:
+        return Findings.joined([found, self.measure(self.driver.region.distinct(points))]) if len(points) else found
+
+    def _worst_or_centres(self, found: Findings, boxes: Index) -> Points:
+        worst = found.points.take(found.worst_in_each_box())
+        return Points.joined([worst, self.driver.region.centres(np.setdiff1d(boxes, worst.boxes))])
+
+    def _descended(self, found: Findings, boxes: Index, edges: Edges) -> Findings:
+        region = self.driver.region
+        columns = np.union1d(sensitive_columns(region, found, self.excess_at, self.driver.has_depth), edges.columns)
+        most = int(self._share(_STARTS, boxes)) + 1
+        starts = distinct_starts(found, columns, min(4, max(1, most // len(boxes))))[:most]
+        self.columns = columns
+        return self._with(found, descend(found.points.take(starts), found.excess[starts], columns, self.excess_at))
+
+    def _along_edges(self, found: Findings, boxes: Index, finder: EdgeFinder, moving: Index) -> Findings:
+        """Two failure modes add up along a ridge that no coordinate follows, so lines cross it beside the worst."""
+        for reach in (1.0, 0.25) if moving.size else ():
+            worst = found.points.take(found.worst_in_each_box())
+            lines = lines_through_points(worst, moving, self.columns, reach, self._share(_LINES, boxes), self.random)
+            found = self._with(found, finder.find(*lines, self.random).with_sides())
+        return found
+
+    def _refined(self, found: Findings) -> Findings:
+        tabulated = np.flatnonzero(self.driver.region.tabulated(found.points))
+        best = tabulated[least_in_each(found.boxes[tabulated], -found.excess[tabulated])]
+        each = _REFINED if self.driver.region.boxes < 500 else 1
+        return self.judged(found.points.take(np.union1d(found.worst_in_each_box(each), best)))
+
+    def judged(self, points: Points) -> Findings:
+        """Measured closely. Where the worst design of a box stays unsure, the robust estimate is taken."""
+        found = self.measure(points, Grade.FINE)
+        if self.robust:
+            return self.measure(found.points.take(found.worst_in_each_box()), Grade.ROBUST)
+        unsure = np.flatnonzero(~found.sure & ~(found.excess > 0.1))
+        return self._robustly(found, unsure[np.argsort(found.excess[unsure], kind="stable")[:_MOST_UNSURE]])[0]
+
+    def _robustly(self, found: Findings, rows: Index) -> tuple[Findings, Mask]:
+        """The findings with the robust estimate in those of `rows` where it differs, and which those are."""
+        if not rows.size:
+            return found, np.empty(0, bool)
+        fast = found.take(rows)
+        robust = self.gauge.beta(self.driver.designs(fast.points).values, len(rows), Grade.ROBUST)
+        differs = disagree(Sampled(fast.beta, fast.error, fast.undefined, fast.sure), robust) | ~fast.sure
+        used = replace(
+            fast, beta=robust.beta, error=robust.error, sure=robust.sure, grade=0 * fast.grade + Grade.ROBUST
+        )
+        others = np.setdiff1d(np.arange(len(found)), rows[differs])
+        return Findings.joined([found.take(others), used.take(differs)]), differs
+
+    def confirm(self, found: Findings) -> tuple[Findings, bool]:
+        """Hold the worst findings, and any that a probe doubts, against the robust estimate.
+
+        Returns the findings with that estimate where it differs, and whether all agreed. If not, the opponent has
+        changed to slower estimates, and must search again.
+        """
+        fast = np.flatnonzero((found.grade == Grade.FINE) & found.sure & ~np.isnan(found.beta))
+        if self.robust or not fast.size:
+            return found, True
+        worst = fast[found.take(fast).worst_in_each_box()]
+        probed = self.random.permutation(fast)[:_PROBED]
+        doubts = self.gauge.doubts(self.driver.designs(found.points.take(probed)).values, found.beta[probed])
+        found, differs = self._robustly(found, np.union1d(worst[:_CONFIRMED], probed[doubts][: 2 * _CONFIRMED]))
+        if differs.any():
+            self.robust, self.gauge.thorough = self.gauge.thorough, True
+        return found, not differs.any()
+
+    def attack(self) -> Findings:
+        """Search the whole region, until the robust estimate confirms what was found."""
+        found, confirmed = self.confirm(self.search())
+        while not confirmed:
+            found, confirmed = self.confirm(self.search(known=found.points))
+        return found

@@ -1,0 +1,136 @@
+"""What a check or a table promises, set up for the opponent."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..checking.definitions import Definitions, Tables
+from ..checking.domain import Domain, domain_of
+from ..checking.lookups import tolerant
+from ..checking.plan import Plan, make_plan
+from ..edition.table import Table
+from ..errors import RuleError
+from ..expressions.tree import Name, Node, names_in, reach
+from ..reliability.estimate import Seed
+from ..rulebook.rule import Check, Rule, Span, StatedDomain, TableSpec
+from ..rulebook.schema.tables import FactorsTable
+from ..work import Work
+from .charts import check_chart, table_chart, wide_range
+from .drivers import CheckDriver, Driver, TableDriver
+from .gauge import LimitStateGauge
+from .opponent import Opponent
+from .proposals import survey
+
+_TARGET = "target_beta"
+
+
+def opponent_of(driver: Driver, stated: StatedDomain, work: Work, seed: Seed, effort: float = 1.0) -> Opponent:
+    """Against the limit state and the target of a domain."""
+    assert stated.g
+    return Opponent(driver, LimitStateGauge(driver, stated.g, stated.target, work, seed), seed, effort)
+
+
+def table_driver(rule: Rule, table: Table, tables: Tables, scoped: bool = True) -> Driver:
+    """For a table's own promise, with a box for each of its cells. `table` may be a draft.
+
+    Factors are tried in their check, and a limit at its value. With `scoped` false, the rule's scope is not applied.
+    """
+    spec = rule.tables[table.name]
+
+    def with_draft(name: str) -> Table:
+        return table if name == table.name else tables(name)
+
+    if not isinstance(spec.entry, FactorsTable):
+        definitions = Definitions.of_check(rule, tables, None)
+        chart = table_chart(rule, spec.domain, definitions)
+        return TableDriver(rule, chart, definitions, table, _scope_of_readers(rule, spec) if scoped else [])
+    own = rule.checks[spec.entry.check]
+    check = replace(own, factors=spec.name, scope=own.scope if scoped else (), report=(), cautions=(), domain=None)
+    plan = make_plan(rule, check, with_draft)
+    domain = next(d for d in plan.domains if d.reading and d.reading.table is table)
+    return check_driver(plan, domain, with_draft, published=own.factors == spec.name)
+
+
+def reads(rule: Rule, check: Check, table: str) -> bool:
+    """Whether a check looks a value up in a table."""
+    return any(rule.lookups[n].table == table for n in reach([check.require], rule.definitions) if n in rule.lookups)
+
+
+def _scope_of_readers(rule: Rule, spec: TableSpec) -> list[Node]:
+    """The conditions that bind every check which reads a table of limits, and that a cell's own values decide."""
+    assert spec.adjust
+    readers = [check for check in rule.checks.values() if reads(rule, check, spec.name)]
+    shared = [
+        (condition, reason)
+        for condition, reason in (readers[0].scope if readers else ())
+        if all(reason in (text for _, text in other.scope) for other in readers)
+    ]
+    definitions = {**rule.definitions, **spec.ties}
+    known = {*spec.free, *definitions} - {spec.adjust.quantity.name}
+    return [tolerant(c) for c, _ in shared if known.issuperset(reach([c], definitions, spec.free))]
+
+
+def promised_domains(plan: Plan) -> list[Domain]:
+    """Those in which a PASS claims a target β, and which can be searched."""
+    return [domain for domain in plan.domains if domain.promises and domain.searchable]
+
+
+def unstated_domain(plan: Plan) -> Domain:
+    """For a check that has none: its inputs within their bounds. The target is `target_beta`, if the rule gives one."""
+    rule = plan.rule
+    has_target = _TARGET in plan.steps or _TARGET in rule.with_defaults()
+    owner, key = f"the check '{plan.check.name}'", f"checks.{plan.check.name}"
+    stated = StatedDomain(owner, key, g=rule.limit_state, target=Name(_TARGET) if has_target else None)
+    return domain_of(rule, stated, plan.steps)
+
+
+def check_driver(plan: Plan, domain: Domain, tables: Tables, published: bool = True) -> CheckDriver:
+    """For the designs that a check passes within one of its domains."""
+    stated = domain.stated
+
+    def driving(adjust: Span) -> CheckDriver:
+        definitions = Definitions.of_check(plan.rule, tables, plan.check.factors)
+        needed = [node for node in (stated.g, stated.target) if node is not None]
+        return CheckDriver(plan, check_chart(plan, domain, definitions, adjust, needed, published), definitions)
+
+    if stated.adjust and _moves_the_check(plan, stated):
+        return driving(stated.adjust)
+    drivers = [driving(adjust) for adjust in _adjustable(plan, stated)]
+    if not drivers:
+        raise RuleError(f"{plan.rule.source}: checks.{plan.check.name}: has no input that could be moved to its limit")
+    return max(drivers, key=_share_at_a_limit)
+
+
+def _moves_the_check(plan: Plan, stated: StatedDomain) -> bool:
+    assert stated.adjust
+    steps = {name: node for name, node in plan.steps.items() if node is not None}
+    return stated.adjust.quantity.name in reach([plan.check.require], {**steps, **stated.design}, stated.spans) or any(
+        stated.adjust.quantity.name in reach([node], stated.design, stated.spans)
+        for name, node in stated.design.items()
+        if name in plan.steps
+    )
+
+
+def _adjustable(plan: Plan, stated: StatedDomain) -> Sequence[Span]:
+    """The inputs of the requirement that the domain leaves free, each over a wide range; the scaled load first."""
+    rule, keys = plan.rule, {n for reading in plan.readings for key in reading.keys.values() for n in names_in(key)}
+    taken = {*stated.spans, *stated.ties, *(name for domain in plan.domains for name in domain.stated.ties)}
+    names = [n for n in reach([plan.check.require], rule.definitions) if n in plan.inputs and n not in taken]
+    names = [name for name in names if not rule.quantities[name].options]
+    names = [name for name in names if name not in keys] or names
+    names.sort(key=lambda name: (name != plan.check.entry.scale, rule.inputs[name].default is not None))
+    spans = []
+    for name in names[:6]:
+        spec = rule.inputs[name]
+        low, high = wide_range(spec, [spec.typical])
+        spans.append(Span(spec.quantity, max(low, min(spec.typical, high) / 1000) if low == 0 else low, high))
+    return spans
+
+
+def _share_at_a_limit(driver: CheckDriver) -> float:
+    """In tenths, so that of inputs that serve about equally the first is taken."""
+    random = np.random.default_rng(0)
+    points = survey(driver.region, random.permutation(driver.region.boxes)[:40], 200, False, random)
+    designs = driver.designs(points)
+    return round(float((designs.accepted & (driver.utilisation(designs.values) > 0.99)).mean()), 1)
