@@ -18,11 +18,13 @@ from ..rulebook.loader import load_rule
 from ..rulebook.rule import Rule
 from ..version import __version__
 from . import formats
+from .label import LABEL_FORMAT, edition_label
 from .store import backup_of
 from .table import Table
 
 FORMAT = 1
 MANIFEST = "manifest.json"
+PAGE = "index.html"
 DISCLAIMER = "These tables are computed from open research. They are not those of ASME, API or R6."
 _KEYS = {"rule": str, "title": str, "rule_sha256": str, "settings": dict, "units": str, "seed": int, "tables": dict}
 
@@ -63,7 +65,18 @@ class Edition:
     @property
     def label(self) -> str:
         """Identifies the edition on every page, sheet and verdict."""
-        return edition_label(self.name, self.manifest["rule_sha256"], self.manifest["settings"])
+        entries = self.manifest["tables"] if "label_format" in self.manifest else {}
+        return edition_label(self.name, self.manifest["rule_sha256"], self.manifest["settings"], entries)
+
+    @property
+    def version(self) -> str:
+        """The version of psfgen that wrote the manifest, the workbook and the page."""
+        versions = self.manifest.get("versions")
+        return str(versions.get("psfgen", __version__)) if isinstance(versions, dict) else __version__
+
+    def built_by(self, name: str) -> str:
+        """The version of psfgen that computed a table; a partial build may have kept it from an earlier one."""
+        return str(self.manifest["tables"][name].get("built_by", self.version))
 
     def text(self, name: str) -> str:
         return _text(self.folder / f"{name}.csv")
@@ -97,10 +110,6 @@ class Edition:
         """Where the rule file was when the edition was built."""
         relative = self.manifest.get("rule_path")
         return self.folder / relative if relative else resources.folder("rules") / f"{self.name}.toml"
-
-
-def edition_label(name: str, fingerprint: str, settings: Mapping[str, str]) -> str:
-    return ", ".join([f"{name} {fingerprint[:10]}", *(f"{key} = {value}" for key, value in settings.items())])
 
 
 def _text(path: Path) -> str:
@@ -138,14 +147,24 @@ def open_edition(rule: Rule, tables: Path | None) -> tuple[Rule, Edition]:
     return rule if as_written else edition.load(rule.path), edition
 
 
-def edition_files(rule: Rule, tables: Mapping[str, Table], folder: Path) -> dict[str, bytes]:
-    """The data of an edition by file name. It holds no time and no absolute path, so two builds are alike."""
+def edition_files(
+    rule: Rule, tables: Mapping[str, Table], folder: Path, built_by: Mapping[str, str], templates: Mapping[str, Any]
+) -> dict[str, bytes]:
+    """The data of an edition by file name. It holds no time and no absolute path, so two builds are alike.
+
+    `built_by` gives the version of psfgen for tables that were kept, and `templates` what own templates changed.
+    """
     from importlib.metadata import version
 
     texts = {name: formats.to_csv(table) for name, table in tables.items()}
+    entries = {name: formats.manifest_entry(table, texts[name]) for name, table in tables.items()}
+    for name, builder in built_by.items():
+        if builder != __version__:
+            entries[name]["built_by"] = builder
     file = rule.file
     manifest = {
         "format": FORMAT,
+        "label_format": LABEL_FORMAT,
         "rule": rule.name,
         "title": rule.title,
         "description": file.description,
@@ -162,7 +181,8 @@ def edition_files(rule: Rule, tables: Mapping[str, Table], folder: Path) -> dict
         "sources": file.sources,
         "parameters": {n: p.model_dump(include={"value", "unit", "status"}) for n, p in file.parameters.items()},
         "variables": {n: v.model_dump(exclude_defaults=True, warnings=False) for n, v in file.variables.items()},
-        "tables": {name: formats.manifest_entry(table, texts[name]) for name, table in tables.items()},
+        **({"templates": templates} if templates else {}),
+        "tables": entries,
     }
     files = {f"{name}.csv": text for name, text in texts.items()}
     files |= {f"{rule.name}.toml": rule.text, MANIFEST: json.dumps(manifest, indent=1, ensure_ascii=False) + "\n"}

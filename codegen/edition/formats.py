@@ -107,5 +107,17 @@ def from_csv(name: str, entry: Mapping[str, Any], text: str) -> Table:
         values = np.array([float(cell or "nan") for cell in cells[quantity.unit.heading(quantity.name)]])
         values = np.where(valid, quantity.unit.to_si(values), np.nan)
         columns[quantity.name] = Column(quantity, values, column["format"], column["evidence"], column["safer"])
-    remarks, notes, settings = cells.get("note", [""] * len(valid)), tuple(entry["notes"]), entry["settings"]
+    remarks = [_as_worded(remark) for remark in cells.get("note", [""] * len(valid))]
+    notes, settings = tuple(entry["notes"]), entry["settings"]
     return Table(name, entry["title"], entry["kind"], axes, columns, cells["status"], remarks, notes, settings)
+
+
+def _as_worded(text: str) -> str:
+    """A text of a CSV file, without the mark that keeps a spreadsheet from running it."""
+    return text[1:] if inert(text[1:]) == text else text
+
+
+def as_stored(table: Table) -> Table:
+    """A computed table as it is read back from its files, to the last bit."""
+    text = to_csv(table)
+    return from_csv(table.name, manifest_entry(table, text), text)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ..checking.plan import Plan, make_plan
-from ..edition.edition import edition_label
+from ..edition.formats import manifest_entry, to_csv
+from ..edition.label import edition_label
 from ..edition.table import Table
 from ..rulebook.rule import Rule
 from .templating import Templates
@@ -13,13 +14,19 @@ from .templating import Templates
 
 @dataclass(frozen=True)
 class Publication:
+    """`stored_label` is the label of an edition on disk. Without it, the label is that which a build would give."""
+
     rule: Rule
     tables: Mapping[str, Table]
     templates: Templates
+    stored_label: str = ""
 
-    @property
+    @cached_property
     def label(self) -> str:
-        return edition_label(self.rule.name, self.rule.fingerprint, self.rule.settings)
+        if self.stored_label:
+            return self.stored_label
+        entries = {name: manifest_entry(table, to_csv(table)) for name, table in self.tables.items()}
+        return edition_label(self.rule.name, self.rule.fingerprint, self.rule.settings, entries)
 
     @cached_property
     def plans(self) -> dict[str, Plan]:

@@ -1,6 +1,8 @@
 """The Jinja templates: a committee's own where it has one of that name, else the bundled one."""
 
 import tomllib
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +10,7 @@ from jinja2 import ChoiceLoader, FileSystemLoader, PrefixLoader, StrictUndefined
 from jinja2.sandbox import SandboxedEnvironment
 
 from .. import resources
-from ..edition.edition import DISCLAIMER
+from ..edition.edition import DISCLAIMER, MANIFEST
 from ..errors import InputError, suggest
 from ..version import __version__
 
@@ -16,12 +18,16 @@ WORKBOOK = "workbook.toml"
 
 
 class Templates:
-    def __init__(self, own: Path | None = None) -> None:
+    def __init__(self, own: Path | None = None, workbook_changes: Mapping[str, Any] | None = None) -> None:
+        """`own` is a committee's folder. `workbook_changes` from a manifest stand in for it, and are never rendered."""
         bundled = resources.folder("templates")
         self.own = own
+        self.workbook_changes = workbook_changes or {}
+        self.replaced: list[str] = []
         if own is not None:
             known = sorted(path.name for path in bundled.iterdir() if path.name != "new-rule.toml")
-            if not any((own / name).is_file() for name in known):
+            self.replaced = [name for name in known if (own / name).is_file()]
+            if not self.replaced:
                 raise InputError(f"{own}: no folder that holds any of the templates {', '.join(known)}")
         search = FileSystemLoader([own, bundled] if own else bundled, encoding="utf-8-sig")
         # Under bundled/ a committee's template can extend the one that it replaces.
@@ -47,21 +53,37 @@ class Templates:
 
     def workbook_style(self, **context: Any) -> dict[str, Any]:
         """The bundled layout and wording, with whatever a committee's own file sets."""
-        style = tomllib.loads(self.render(f"bundled/{WORKBOOK}", **context))
+        style = self._bundled_style(context)
         if self.own is None:
-            return style
+            return _changed(style, self.workbook_changes, f"{MANIFEST}: templates.workbook")
         try:
             own = tomllib.loads(self.render(WORKBOOK, **context))
         except tomllib.TOMLDecodeError as error:
             raise InputError(f"{self.own / WORKBOOK}: not valid TOML: {error}") from None
-        for section, values in own.items():
-            if section not in style or not isinstance(values, dict):
-                raise InputError(f"{self.own / WORKBOOK}: unknown section '{section}'{suggest(section, style)}")
-            for name, value in values.items():
-                if type(value) is not type(style[section].get(name)):
-                    cause = (
-                        "has the wrong type" if name in style[section] else f"is unknown{suggest(name, style[section])}"
-                    )
-                    raise InputError(f"{self.own / WORKBOOK}: {section}.{name} {cause}")
-            style[section] |= values
-        return style
+        return _changed(style, own, str(self.own / WORKBOOK))
+
+    def record(self, **context: Any) -> dict[str, Any]:
+        """For the manifest: the names of the replaced templates, and the workbook's settings that they change."""
+        bundled = self._bundled_style(context)
+        changes = {}
+        with suppress(InputError):  # A faulty file is reported if a workbook is made with it.
+            for section, values in self.workbook_style(**context).items():
+                if changed := {name: value for name, value in values.items() if value != bundled[section][name]}:
+                    changes[section] = changed
+        return {"replaced": self.replaced, "workbook": changes}
+
+    def _bundled_style(self, context: Mapping[str, Any]) -> dict[str, Any]:
+        return tomllib.loads(self.render(f"bundled/{WORKBOOK}", **context))
+
+
+def _changed(style: Mapping[str, Any], changes: Mapping[str, Any], source: str) -> dict[str, Any]:
+    """A workbook's style with some values replaced. `source` is named if one of them does not fit."""
+    for section, values in changes.items():
+        if section not in style or not isinstance(values, dict):
+            raise InputError(f"{source}: unknown section '{section}'{suggest(section, style)}")
+        for name, value in values.items():
+            if name not in style[section]:
+                raise InputError(f"{source}: {section}.{name} is unknown{suggest(name, style[section])}")
+            if type(value) is not type(style[section][name]):
+                raise InputError(f"{source}: {section}.{name} has the wrong type")
+    return {section: values | changes.get(section, {}) for section, values in style.items()}

@@ -5,10 +5,12 @@ from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from .. import resources
 from ..calibration.builder import compute_tables
-from ..edition.edition import Edition, edition_files
+from ..edition.edition import PAGE, Edition, edition_files
+from ..edition.formats import as_stored
 from ..edition.store import replace_folder, write_file
 from ..edition.table import FAILURES, Table
 from ..errors import EditionError, InputError, RuleError, suggest
@@ -18,8 +20,10 @@ from ..rulebook.settings import settable_names
 from ..work import Work
 from .parallel import each
 
+if TYPE_CHECKING:
+    from ..publishing.publication import Publication
+
 FORMATS = ("csv", "xlsx", "html")
-PAGE = "index.html"
 
 
 @dataclass(frozen=True)
@@ -122,26 +126,16 @@ def _prepare(order: Order, work: Work) -> Built:
     kept = _kept_tables(rule, earlier, order) if earlier and order.tables else {}
     computed = compute_tables(rule, order.tables or rule.tables, work)
     tables = {name: table for name in rule.tables if (table := computed.get(name) or kept.get(name)) is not None}
-    files = edition_files(rule, tables, order.folder)
+    built_by = {name: earlier.built_by(name) for name in kept} if earlier else {}
+    files = edition_files(rule, tables, order.folder, built_by, _templates_record(rule, tables, order))
     # A page or workbook that is there already is made anew, since it would otherwise show the old numbers.
-    workbook, folder = f"{rule.name}.xlsx", earlier.folder if earlier else order.folder
     wanted = [
         name
-        for kind, name in (("xlsx", workbook), ("html", PAGE))
-        if kind in order.formats or (earlier and (folder / name).exists())
+        for kind, name in (("xlsx", f"{rule.name}.xlsx"), ("html", PAGE))
+        if kind in order.formats or (earlier and (earlier.folder / name).exists())
     ]
     if wanted:
-        from ..publishing.publication import Publication
-        from ..publishing.site import rule_page
-        from ..publishing.templating import Templates
-        from ..publishing.workbook import rule_workbook
-
-        publication = Publication(rule, tables, Templates(order.templates))
-        for done, name in enumerate(wanted):
-            work.progress(f"{rule.name}: publishing", done / len(wanted))
-            files[name] = (
-                rule_page(publication, workbook in wanted).encode() if name == PAGE else rule_workbook(publication)
-            )
+        files |= _published_files(_publication(rule, tables, order), wanted, work)
     if rule.path.resolve() == (order.folder / f"{rule.name}.toml").resolve():
         del files[f"{rule.name}.toml"]  # The rule file itself lives here, and stays as it is.
     return Built(
@@ -151,6 +145,38 @@ def _prepare(order: Order, work: Work) -> Built:
         files,
         [f"{name}.csv" for name in earlier.manifest["tables"]] if earlier else (),
     )
+
+
+def _publication(rule: Rule, tables: Mapping[str, Table], order: Order) -> "Publication":
+    """The rule and its tables as a check or `verify` will read them back: axes that were set are in the tables only."""
+    from ..publishing.publication import Publication
+    from ..publishing.templating import Templates
+
+    if rule.axis_settings:
+        rule = load_rule(order.rule, rule.settings, us_units=order.us_units)
+    stored = {name: as_stored(table) for name, table in tables.items()}
+    return Publication(rule, stored, Templates(order.templates))
+
+
+def _templates_record(rule: Rule, tables: Mapping[str, Table], order: Order) -> dict[str, Any]:
+    """What `verify` needs to know of a committee's own templates; nothing if there are none."""
+    if order.templates is None:
+        return {}
+    publication = _publication(rule, tables, order)
+    return publication.templates.record(rule=publication.rule, label=publication.label)
+
+
+def _published_files(publication: "Publication", wanted: Sequence[str], work: Work) -> dict[str, bytes]:
+    """The workbook, the page or both, by the file names in `wanted`."""
+    from ..publishing.site import rule_page
+    from ..publishing.workbook import rule_workbook
+
+    has_workbook = any(name != PAGE for name in wanted)
+    files = {}
+    for done, name in enumerate(wanted):
+        work.progress(f"{publication.rule.name}: publishing", done / len(wanted))
+        files[name] = rule_page(publication, has_workbook).encode() if name == PAGE else rule_workbook(publication)
+    return files
 
 
 def _earlier_edition(folder: Path) -> Edition | None:

@@ -1,6 +1,7 @@
 """`check` and `lookup`: from what the user gave to verdicts and files."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -11,14 +12,16 @@ from ..checking.given import by_proper_name, missing_message, read_values
 from ..checking.plan import Plan, make_plan
 from ..checking.runner import Outcome, run
 from ..checking.spectral import SOURCES, shape_inputs, shape_name, spectral_inputs
-from ..edition.edition import edition_label, open_edition
+from ..edition.edition import open_edition
+from ..edition.label import edition_label
 from ..edition.store import write_file
 from ..edition.table import Table
-from ..errors import InputError
+from ..errors import InputError, PsfgenError
 from ..inputs.sheet import Sheet, read_sheet
 from ..publishing import design_lists
 from ..results import LookupResult
 from ..rulebook.loader import RuleName, load_rule
+from ..rulebook.rule import Rule
 
 
 class _NeedsTables(Exception):
@@ -27,6 +30,15 @@ class _NeedsTables(Exception):
 
 def _no_tables(name: str) -> Table:
     raise _NeedsTables
+
+
+def _label_as_written(rule: Rule) -> str:
+    """For a check that reads no table: the label of the rule's edition if that sets nothing, else of the rule alone."""
+    with suppress(PsfgenError):
+        edition = open_edition(rule, None)[1]
+        if not edition.manifest["settings"]:
+            return edition.label
+    return edition_label(rule.name, rule.fingerprint, {}, {})
 
 
 @dataclass(frozen=True)
@@ -45,7 +57,8 @@ class Checker:
         except _NeedsTables:
             rule, edition = open_edition(rule, tables)
             plan = make_plan(rule, rule.check(check), cache(edition.table))
-        return cls(plan, edition_label(rule.name, rule.fingerprint, rule.settings))
+            return cls(plan, edition.label)
+        return cls(plan, _label_as_written(rule))
 
     def read(self, typed: Mapping[str, object]) -> dict[str, float]:
         """The values given by name, with those that a spectrum stands for."""

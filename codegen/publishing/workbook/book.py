@@ -10,6 +10,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 from xlsxwriter.worksheet import Worksheet
 
+from ...edition.edition import MANIFEST
 from ...errors import InputError
 from ...rulebook.rule import Quantity
 from ..publication import Publication
@@ -54,9 +55,8 @@ class Book:
         self.style, self.layout, self.sheets, self.words = (settings[s] for s in ("style", "layout", "sheets", "words"))
         colours = [value for name, value in self.style.items() if not name.startswith("font")]
         if not 1 <= self.layout["list_rows"] <= 5000 or not all(re.fullmatch("#[0-9A-Fa-f]{6}", c) for c in colours):
-            raise InputError(
-                f"{publication.templates.own}: workbook.toml: list_rows must be 1 to 5000, and colours like #1F4E79"
-            )
+            source = publication.templates.own or MANIFEST
+            raise InputError(f"{source}: workbook.toml: list_rows must be 1 to 5000, and colours like #1F4E79")
         self.output = io.BytesIO()
         font = {"font_name": self.style["font"], "font_size": self.style["font_size"], "valign": "vcenter"}
         self.file = Workbook(self.output, {"in_memory": True, "default_format_properties": font, **TEXT_STAYS_TEXT})
