@@ -1,0 +1,49 @@
+"""Do an edition's workbook and page say what its tables and its rule say? Each is made anew, and compared."""
+
+from pathlib import Path
+from typing import Any
+
+from ...edition.edition import MANIFEST, PAGE, Edition
+from ...errors import EditionError, InputError
+from ...inputs.files import read_bytes
+from .proof import Origin, Proof
+
+
+def published_files(edition: Edition) -> list[Path]:
+    """The workbook and the page, as far as the edition has them."""
+    paths = [edition.folder / f"{edition.name}.xlsx", edition.folder / PAGE]
+    return [path for path in paths if path.exists()]
+
+
+def proofread(edition: Edition) -> Proof:
+    """What is wrong in the workbook and the page of an edition whose tables are sound, and what was not compared."""
+    paths = published_files(edition)
+    if not paths:
+        return Proof()
+    # These are slow to import, and an edition of CSV files alone does without them.
+    from ..publication import Publication
+    from ..templating import Templates
+    from .page import proofread_page
+    from .workbook import proofread_workbook
+
+    replaced, workbook_changes = _own_templates(edition)
+    tables = {name: edition.table(name) for name in edition.manifest["tables"]}
+    templates = Templates(workbook_changes=workbook_changes)
+    publication = Publication(edition.load(edition.rule_copy), tables, templates, edition.label)
+    origin = Origin(edition.version, frozenset(replaced))
+    whole = Proof()
+    for path in paths:
+        reader = proofread_page if path.name == PAGE else proofread_workbook
+        try:
+            whole.add(path.name, reader(read_bytes(path), publication, origin))
+        except InputError as error:
+            whole.problems.append(f"{path.name}: {str(error).removeprefix(f'{path}: ')}")
+    return whole
+
+
+def _own_templates(edition: Edition) -> tuple[list[str], dict[str, Any]]:
+    """From the manifest: the names of the templates that were replaced, and the workbook's changed settings."""
+    match edition.manifest.get("templates", {"replaced": [], "workbook": {}}):
+        case {"replaced": list(replaced), "workbook": dict(changes)}:
+            return [str(name) for name in replaced], changes
+    raise EditionError(f"{edition.folder / MANIFEST}: not a valid manifest (its record of templates is damaged)")

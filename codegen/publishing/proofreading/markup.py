@@ -1,0 +1,151 @@
+"""A page read into its parts: each table, calculator, script and section. Drawings are left out."""
+
+import json
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from html.parser import HTMLParser
+from typing import Any
+
+TABLE, FORM, CALL, SCRIPT = "table", "form of the check", "calculator of the check", "script"
+# A part is known by its kind and its name, such as ("table", "factors") or ("header", "").
+Key = tuple[str, str]
+REST: Key = ("markup", "")
+OTHER_SCRIPTS: Key = ("scripts", "")
+_CALL = re.compile(r'startCalculator\(("[^"]*"), ')
+
+
+@dataclass
+class Item:
+    """A tag, a run of text, a table's cell or a line of script, with its line in the file."""
+
+    line: int
+    text: str
+
+
+@dataclass
+class Page:
+    """`cells` holds the cells of each printed table, `data` that of each calculator, and `text` all that is shown."""
+
+    parts: dict[Key, list[Item]] = field(default_factory=lambda: defaultdict(list))
+    cells: dict[Key, list[Item]] = field(default_factory=lambda: defaultdict(list))
+    data: dict[Key, Any] = field(default_factory=dict)
+    text: str = ""
+
+
+def read_page(html: str, scripts: Mapping[str, str]) -> Page:
+    """The parts of a page. `scripts` gives the text of each bundled script by name, to find it among the others."""
+    reader = _Reader()
+    reader.feed(html)
+    reader.close()
+    page = reader.page
+    page.text = " ".join(reader.texts)
+    lines = reader.script_lines
+    for name, script in scripts.items():
+        _take_script(page, lines, name, [line.strip() for line in script.split("\n") if line.strip()])
+    _take_calls(page, lines)
+    return page
+
+
+def _take_script(page: Page, lines: list[Item], name: str, script: list[str]) -> None:
+    """Move a bundled script out of `lines` into a part of its own, if its first line is there."""
+    start = next((place for place, line in enumerate(lines) if line.text == script[0]), None)
+    if start is not None:
+        page.parts[SCRIPT, name] = lines[start : start + len(script)]
+        del lines[start : start + len(script)]
+
+
+def _take_calls(page: Page, lines: list[Item]) -> None:
+    """Make a part of each call of startCalculator, and one of all other lines."""
+    key = OTHER_SCRIPTS
+    for line in lines:
+        if call := _CALL.match(line.text):
+            key = (CALL, call[1].strip('"'))
+            page.data[key] = _data_at(line.text, call.end())
+        page.parts[key].append(line)
+        if line.text.endswith(");"):
+            key = OTHER_SCRIPTS
+
+
+def _data_at(text: str, start: int) -> Any:
+    """The JSON value that begins at a place in a text; None if there is none."""
+    try:
+        return json.JSONDecoder().raw_decode(text, start)[0]
+    except (ValueError, RecursionError):
+        return None
+
+
+def _part_begun(tag: str, identity: str) -> Key | None:
+    """The part that begins with an element of this tag and id, if any does."""
+    if identity.startswith("table-"):
+        return TABLE, identity.removeprefix("table-")
+    if tag == "form" and identity.startswith("check-"):
+        return FORM, identity.removeprefix("check-")
+    if tag == "section" and identity:
+        return tag, identity
+    return (tag, "") if tag in ("style", "header", "nav", "footer") else None
+
+
+@dataclass
+class _OpenPart:
+    """`depth` counts the open elements of the `tag` that began the part."""
+
+    key: Key
+    tag: str
+    depth: int = 0
+
+
+class _Reader(HTMLParser):
+    def __init__(self) -> None:
+        super().__init__()
+        self.page = Page()
+        self.texts: list[str] = []
+        self.script_lines: list[Item] = []
+        self.open = [_OpenPart(REST, "")]
+        self.drawings = 0
+        self.in_script = self.in_grid = False
+        self.cell: Item | None = None
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        self.in_script = tag == "script"
+        self.drawings += tag == "svg"
+        if self.drawings:
+            return
+        attributes = {name: value or "" for name, value in reversed(attrs)}
+        if key := _part_begun(tag, attributes.get("id", "")):
+            self.open.append(_OpenPart(key, tag))
+        part = self.open[-1]
+        part.depth += tag == part.tag
+        self._add("<" + " ".join([tag, *(f'{name}="{value}"' for name, value in sorted(attributes.items()))]) + ">")
+        if tag == "table":
+            self.in_grid = "grid" in attributes.get("class", "").split()
+        if tag in ("td", "th") and self.in_grid:
+            self.cell = Item(self.getpos()[0], "")
+            self.page.cells[part.key].append(self.cell)
+
+    def handle_endtag(self, tag: str) -> None:
+        self.in_script = False
+        if self.drawings:
+            self.drawings -= tag == "svg"
+            return
+        self._add(f"</{tag}>")
+        if tag in ("td", "th", "table"):
+            self.cell = None
+        part = self.open[-1]
+        part.depth -= tag == part.tag
+        if tag == part.tag and not part.depth:
+            self.open.pop()
+
+    def handle_data(self, data: str) -> None:
+        if self.in_script:
+            lines = enumerate(data.split("\n"), self.getpos()[0])
+            self.script_lines += [Item(number, line.strip()) for number, line in lines if line.strip()]
+        elif not self.drawings and (text := " ".join(data.split())):
+            self._add(text)
+            self.texts.append(text)
+            if self.cell:
+                self.cell.text += text
+
+    def _add(self, text: str) -> None:
+        self.page.parts[self.open[-1].key].append(Item(self.getpos()[0], text))
