@@ -1,4 +1,4 @@
-"""`verify`: are these tables what their rule gives, and do they still hit their target on new random numbers?"""
+"""`verify`: are these tables what their rule gives, do they hit their target anew, and are they printed rightly?"""
 
 import secrets
 from collections.abc import Iterator
@@ -9,16 +9,16 @@ import numpy as np
 from ..calibration.builder import compute_tables
 from ..calibration.measure import AUDIT
 from ..calibration.problem import Problem
-from ..calibration.rounding import last_digit
 from ..edition.edition import Edition, editions_in
-from ..edition.formats import edited_places
 from ..edition.table import Table
 from ..errors import PsfgenError
+from ..publishing.proofreading import proofread, published_files
 from ..results import Finding
 from ..rulebook.rule import Rule
 from ..rulebook.schema.tables import VerifiedTable
 from ..work import Work
 from .parallel import each
+from .table_comparison import compare_table
 
 SHORTFALL = 0.02
 _MOST_NAMED = 10
@@ -48,66 +48,45 @@ def _verify_edition(task: tuple[Edition, int], work: Work) -> Finding:
             return Finding(edition.name, tuple(problems), {})
         entries = edition.manifest["tables"]
         notes += [f"the table {name} is not built" for name in rule.tables if name not in entries]
-        for settings in {tuple(entry["settings"].items()) for entry in entries.values()}:
-            names = [name for name, entry in entries.items() if tuple(entry["settings"].items()) == settings]
-            rule = edition.load(edition.rule_copy, names)
-            fresh = compute_tables(rule, names, work)
-            for name in names:
-                published = edition.table(name, trusting=True)
-                problems += _edits(edition, published, fresh[name])
-                if (
-                    isinstance(rule.tables[name].entry, VerifiedTable)
-                    and published.cell_names() == fresh[name].cell_names()
-                ):
-                    margin, short = _remeasure(rule, published, fresh, work, seed)
-                    margins |= {name: margin} if np.isfinite(margin) else {}
-                    problems += short
+        intact = True
+        superseded: dict[str, Table] = {}
+        for rule, published, fresh in _recomputed(edition, work):
+            name = published.name
+            comparison = compare_table(edition, rule, published, fresh[name], superseded)
+            problems += comparison.problems
+            notes += comparison.notes
+            intact &= not comparison.problems
+            if comparison.superseded:
+                superseded[name] = published
+            same_cells = published.cell_names() == fresh[name].cell_names()
+            if isinstance(rule.tables[name].entry, VerifiedTable) and same_cells:
+                margin, short = _remeasure(rule, published, fresh | superseded, work, seed)
+                margins |= {name: margin} if np.isfinite(margin) else {}
+                problems += short
+        if intact:
+            proof = proofread(edition)
+            problems += proof.problems
+            notes += proof.notes
+        else:
+            notes += [f"{path.name} was not read, since its tables are not sound" for path in published_files(edition)]
     except PsfgenError as error:
         problems.append(str(error))
     notes += [f"β was measured anew with the seed {seed}"] if margins else []
     return Finding(edition.name, tuple(problems), margins, tuple(notes))
 
 
-def _edits(edition: Edition, published: Table, fresh: Table) -> list[str]:
-    """Another machine may round a last digit the other way, so small differences count only if the file was changed."""
-    name, edited = published.name, edition.is_edited(published.name)
-    if published.cell_names() != fresh.cell_names() or list(published.columns) != list(fresh.columns):
-        return [f"{name}.csv: its cells or columns are not those of the rule"]
-    found = [
-        f"{name}.csv, {place}"
-        for place in (*edited_places(published, edition.text(name)), *_differences(published, fresh, edited))
-    ]
-    more = [f"{name}.csv: {len(found) - _MOST_NAMED} more values differ"] * (len(found) > _MOST_NAMED)
-    return [f"{name}.csv: edited since it was built"] * edited + found[:_MOST_NAMED] + more
-
-
-def _differences(published: Table, fresh: Table, exact: bool) -> Iterator[str]:
-    for row in np.flatnonzero(np.array(published.status) != np.array(fresh.status)).tolist():
-        yield (
-            f"row {row + 2} ({fresh.cell_name(row)}): is {published.status[row]}, "
-            f"but the rule gives {fresh.status[row]}"
-        )
-    for name, column in fresh.columns.items():
-        found, unit = published.columns[name].values, column.quantity.unit
-        slack = last_digit(column.values, unit, column.format) * unit.size * (0.5 if exact else 1.5)
-        if not exact:
-            slack += (
-                SHORTFALL
-                if column.evidence or name.startswith("beta")
-                else 0.03 * column.values
-                if name.startswith("pf")
-                else 0
-            )
-        same = (np.abs(found - column.values) <= slack) | np.isnan(column.values) & np.isnan(found)
-        # A very large study table leaves its achieved β out unless asked.
-        same |= np.isnan(column.values) & column.evidence
-        rows = np.flatnonzero(~same & (np.array(published.status) == np.array(fresh.status)))
-        texts = (published.columns[name].texts(), column.texts()) if rows.size else ([], [])
-        for row in rows.tolist():
-            yield (
-                f"row {row + 2} ({fresh.cell_name(row)}): {name} is {texts[0][row] or 'empty'}, "
-                f"but the rule gives {texts[1][row]}"
-            )
+def _recomputed(edition: Edition, work: Work) -> Iterator[tuple[Rule, Table, dict[str, Table]]]:
+    """Each published table, after those that it reads, with its rule and the tables that this gives today."""
+    groups: dict[tuple[tuple[str, str], ...], list[str]] = {}
+    for name, entry in edition.manifest["tables"].items():
+        groups.setdefault(tuple(entry["settings"].items()), []).append(name)
+    found = []
+    for names in groups.values():
+        rule = edition.load(edition.rule_copy, names)
+        fresh = compute_tables(rule, names, work)
+        found += [(len(rule.with_needs([name])), name, rule, fresh) for name in names]
+    for _, name, rule, fresh in sorted(found, key=lambda entry: entry[0]):
+        yield rule, edition.table(name, trusting=True), fresh
 
 
 def _remeasure(rule: Rule, table: Table, tables: dict[str, Table], work: Work, seed: int) -> tuple[float, list[str]]:

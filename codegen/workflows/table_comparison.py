@@ -1,0 +1,115 @@
+"""A published table beside the one that its rule gives today."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, Mask
+from ..calibration.rounding import last_digit
+from ..edition.edition import Edition
+from ..edition.formats import edited_places
+from ..edition.table import Column, Table
+from ..rulebook.rule import Rule, TableSpec
+from ..version import __version__
+
+_MOST_NAMED = 10
+# Their method may change between versions. They are held to their β, which is measured anew.
+_CALIBRATED_KINDS = ("factors", "limit")
+
+# What another machine's arithmetic may do to a result of psfgen's own.
+_ABSOLUTE_SLACK = 0.02
+_RELATIVE_SLACK = 0.03
+_BETAS = ("beta_achieved", "beta_form", "beta_min", "beta_max", "form_excess_min", "form_excess_max")
+_PROBABILITIES = ("pf", "pf_achieved")
+_ERRORS = ("step_error", "largest_error")
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A table is `superseded` if it differs only because another version of psfgen built it."""
+
+    problems: list[str]
+    notes: list[str]
+    superseded: bool = False
+
+
+def compare_table(
+    edition: Edition, rule: Rule, published: Table, fresh: Table, superseded: Collection[str]
+) -> Comparison:
+    """How a table of an edition differs from the `fresh` one. `superseded` names those found to be so already."""
+    name = published.name
+    if published.cell_names() != fresh.cell_names() or list(published.columns) != list(fresh.columns):
+        return Comparison([f"{name}.csv: its cells or columns are not those of the rule"], [])
+    edited = edition.is_edited(name)
+    misplaced = list(edited_places(published, edition.text(name)))
+    differences = list(_differences(rule.tables[name], published, fresh, exact=edited))
+    if differences and not edited and not misplaced and _may_differ(edition, rule, name, superseded):
+        cells = len({row for row, _ in differences})
+        count = f"{cells:,} cell" + "s" * (cells > 1)
+        note = f"{name}.csv: built by psfgen {edition.built_by(name)}; today's version gives other values in {count}"
+        return Comparison([], [note], superseded=True)
+    places = misplaced + [f"row {row + 2} ({fresh.cell_name(row)}): {text}" for row, text in differences]
+    problems = [f"{name}.csv: edited since it was built"] if edited else []
+    problems += [f"{name}.csv, {place}" for place in places[:_MOST_NAMED]]
+    if len(places) > _MOST_NAMED:
+        problems.append(f"{name}.csv: {len(places) - _MOST_NAMED} more values differ")
+    return Comparison(problems, [])
+
+
+def _may_differ(edition: Edition, rule: Rule, name: str, superseded: Collection[str]) -> bool:
+    """Whether another version calibrated this table, or computed it from one that it calibrated otherwise."""
+    if edition.built_by(name) == __version__:
+        return False
+    if rule.tables[name].entry.kind in _CALIBRATED_KINDS:
+        return True
+    # A partial build may have renewed the tables that this one was computed from.
+    renewed = [other for other in edition.manifest["tables"] if edition.built_by(other) != edition.built_by(name)]
+    return any(
+        other in superseded or (other in renewed and rule.tables[other].entry.kind in _CALIBRATED_KINDS)
+        for other in rule.with_needs([name])
+    )
+
+
+def _differences(spec: TableSpec, published: Table, fresh: Table, exact: bool) -> Iterator[tuple[int, str]]:
+    """The row and the wording of each difference. Unless `exact`, one that another machine may cause is none."""
+    same_status = np.array(published.status) == np.array(fresh.status)
+    for row in np.flatnonzero(~same_status).tolist():
+        yield row, f"is {published.status[row]}, but the rule gives {fresh.status[row]}"
+    for name, column in fresh.columns.items():
+        found = published.columns[name]
+        slack = 0.5 * _last_place(column) if exact else 1.5 * _last_place(column) + _noise(spec, name, column)
+        rows = np.flatnonzero(same_status & ~_agree(found, column, slack)).tolist()
+        found_texts, fresh_texts = (found.texts(), column.texts()) if rows else ([], [])
+        for row in rows:
+            yield row, f"{name} is {found_texts[row] or 'empty'}, but the rule gives {fresh_texts[row]}"
+
+
+def _agree(found: Column, fresh: Column, slack: Array) -> Mask:
+    close = np.abs(found.values - fresh.values) <= slack
+    # A very large study table leaves its achieved β out unless asked.
+    return close | np.isnan(fresh.values) & (np.isnan(found.values) | fresh.evidence)
+
+
+def _last_place(column: Column) -> Array:
+    """What one in the last printed place is worth, in SI."""
+    unit = column.quantity.unit
+    step = last_digit(column.values, unit, column.format) * unit.size
+    if column.format.endswith("f"):
+        return step
+    # Zero has no significant digits, so only rounding noise on the scale of the column can stand for it.
+    scale = np.abs(column.values[np.isfinite(column.values)]).max(initial=0)
+    return np.where(unit.from_si(column.values) == 0, 1e-14 * scale, step)
+
+
+def _noise(spec: TableSpec, name: str, column: Column) -> Array | float:
+    """The slack that fits what a column is, in SI. Design values and the rule's own columns get none, by any name."""
+    is_adjusted = spec.adjust is not None and spec.adjust.quantity.name == name
+    is_factor = spec.entry.kind in ("factors", "design-point", "growth-limit") and not column.evidence
+    if is_adjusted or is_factor or spec.results[name].formula is not None:
+        return 0.0
+    if name in _PROBABILITIES or name in _ERRORS:
+        return _RELATIVE_SLACK * np.abs(column.values)
+    if name in _BETAS or name.startswith("alpha_"):
+        return _ABSOLUTE_SLACK
+    return 0.0
