@@ -9,11 +9,12 @@ from .errors import PsfgenError
 from .version import __version__
 
 if TYPE_CHECKING:
-    from .api import beta, build, check, check_list, diff, fit, list_rules, lookup, new, show, table, verify
+    from .api import assess, beta, build, check, check_list, diff, fit, list_rules, lookup, new, show, table, verify
 
 __all__ = [
     "PsfgenError",
     "__version__",
+    "assess",
     "beta",
     "build",
     "check",

@@ -23,10 +23,10 @@ from .inputs.quantities import as_text
 from .inputs.sheet import Sheet, sheet_under_header
 from .publishing.design_lists import result_columns
 from .publishing.terminal import rule_text
-from .results import BetaResult, CheckResult, Finding, FitResult, LookupResult
+from .results import AssessResult, BetaResult, CheckResult, Finding, FitResult, LookupResult
 from .rulebook.loader import RuleName, load_rule
 from .work import Work
-from .workflows import analysing, building, checking, comparing, starting, verifying
+from .workflows import analysing, assessing, building, checking, comparing, starting, verifying
 from .workflows.parallel import core_count
 
 Place = str | os.PathLike[str]
@@ -179,17 +179,36 @@ def beta(
     return analysing.beta(rule, {**(values or {}), **named}, method, table, seed, _path(tables))
 
 
+def assess(
+    rule: RuleName,
+    *,
+    check: str | None = None,
+    tables: Place | None = None,
+    by: str | Sequence[str] = (),
+    seed: int | None = None,
+    output: Place | None = None,
+    jobs: int | None = None,
+) -> AssessResult:
+    """Search a check for the passing design of least β, and give the mean β of its situations, grouped `by` some."""
+    names = [by] if isinstance(by, str) else by
+    return assessing.assess(rule, check, _path(tables), names, seed, _path(output), Work(core_count(jobs)))
+
+
 def verify(folder: Place = "tables", *, jobs: int | None = None, seed: int | None = None) -> list[Finding]:
-    """Recompute each edition in a folder, and measure its β with a new seed."""
+    """Recompute each edition in a folder, search it with a new seed, and read its workbook and page."""
     return verifying.verify(Path(folder), Work(core_count(jobs)), seed)
 
 
 def diff(old: Place, new: Place, *, output: Place | None = None) -> pd.DataFrame:
-    """A row for each value that moved between two editions, after a row for each change to a rule."""
+    """A row for each value that moved between two editions, after a row for each change to a rule.
+
+    A last row names each check that passes designs which it did not before.
+    """
     rows: list[dict[str, Any]] = []
     for one in comparing.compare_editions(Path(old), Path(new), _path(output), None):
         rows += [{"rule": one.rule, **asdict(change)} for change in one.assumptions]
         rows += [{"rule": one.rule, "table": t.table, **asdict(change)} for t in one.tables for change in t.changes]
+        rows += [{"rule": one.rule, "key": f"checks.{c.check}", **asdict(c)} for c in one.checks if c.less_conservative]
     columns = ["rule", "key", "table", "cell", "column", "old", "new", "relative_change", "less_conservative"]
     return pd.DataFrame([{"less_conservative": False} | row for row in rows], columns=columns)
 

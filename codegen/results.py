@@ -78,6 +78,52 @@ class LookupResult:
 
 
 @dataclass(frozen=True)
+class WorstDesign:
+    """`values` are inputs of the rule, in `units`. `beta` is None where it is infinite or cannot be measured."""
+
+    beta: float | None
+    target: float | None
+    values: Mapping[str, float | str]
+    units: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Group:
+    """The situations that share some `values`. `weight` is their share of the whole."""
+
+    values: Mapping[str, float | str]
+    weight: float
+    least_beta: float
+    mean_beta: float | None
+    spread: float | None
+    penalty: float | None
+
+
+@dataclass(frozen=True)
+class AssessResult:
+    """`worst` is the passing design with least β over its target. `holds` is None where there is no target.
+
+    `mean_beta`, its `spread` and the `penalty`, the mean square of β less its target, are over weighted `situations`.
+    """
+
+    rule: str
+    check: str
+    edition: str
+    holds: bool | None
+    worst: WorstDesign
+    mend: str = ""
+    mean_beta: float | None = None
+    spread: float | None = None
+    penalty: float | None = None
+    situations: int = 0
+    groups: tuple[Group, ...] = ()
+    domain: tuple[str, ...] = ()
+    designs_tried: int = 0
+    seed: int = 0
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Parameter:
     """An estimate and its two-sided interval, where it has one."""
 

@@ -171,7 +171,7 @@ def test_a_partial_build_keeps_the_rest_and_renews_the_page(psfgen, write):
     before = snapshot()
     assert psfgen("build", "rod.toml", "--table", "areas", "--set", "area=1,2,3 cm2", "--format", "csv").code == 0
     changed = {name for name, data in snapshot().items() if before[name] != data}
-    assert changed == {"rod/areas.csv", "rod/manifest.json", "rod/index.html", "rod/rod.xlsx"}
+    assert changed == {"index.html", "rod/areas.csv", "rod/manifest.json", "rod/index.html", "rod/rod.xlsx"}
     assert list(pd.read_csv("tables/rod/areas.csv")["area [mm^2]"]) == [100, 200, 300]
     assert psfgen("verify").code == 0
     assert "build all tables" in psfgen("build", "rod.toml", "--table", "areas", "--set", "cov_strength=0.1").err

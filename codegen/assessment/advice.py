@@ -1,18 +1,37 @@
-"""Words for a design that breaks a promise: which it is, and what would mend the rule."""
+"""Words for a search: where it looked, which design breaks a promise, and what would mend the rule."""
 
 import numpy as np
 
+from ..checking.domain import Domain
+from ..expressions.readable import PlainText
 from ..rulebook.rule import Quantity, Rule
+from .drivers import Driver
 from .findings import Findings
 from .opponent import Opponent
 from .region import DEPTH, Coordinate, Points, Role
+
+
+def domain_lines(driver: Driver, domain: Domain) -> list[str]:
+    """What varied and over which values, what was tied, and what was moved to the limit."""
+    rule, lines = driver.rule, []
+    for coordinate in driver.region.coordinates:
+        quantity, ends = coordinate.quantity, [end for interval in coordinate.intervals for end in interval]
+        values = coordinate.listed if coordinate.is_choice else ends[::2]
+        if coordinate.is_choice or not coordinate.varies:
+            extent = ", ".join(_value_text(rule, quantity, value) for value in values)
+        else:
+            low, high = (round(end / coordinate.knee, 5) * coordinate.knee for end in (min(ends), max(ends)))
+            extent = f"from {_value_text(rule, quantity, low)} to {_value_text(rule, quantity, high)}"
+        lines.append(f"{coordinate.name}: {extent}")
+    lines += [f"{name} = {PlainText(str, rule.shown)(node)}" for name, node in domain.stated.ties.items()]
+    return [*lines, f"{driver.chart.adjust.quantity.name}: on the limit of the check, and within it"]
 
 
 def shortfall_text(opponent: Opponent, found: Findings, row: int) -> str:
     """Such as "ratio = 1, stress = 9.8 MPa passes with β = 0.11, for a target of 3.1; add a node near ratio = 1"."""
     one = found.take(np.array([row]))
     reliability = "a β that cannot be measured" if np.isnan(one.beta[0]) else f"β = {one.beta[0]:.2f}"
-    design, mend = design_text(opponent, one.points), _mend(opponent, one)
+    design, mend = design_text(opponent, one.points), mend_text(opponent, one)
     return f"{design} passes with {reliability}, for a target of {one.target[0]:.4g}; {mend}"
 
 
@@ -25,8 +44,12 @@ def design_text(opponent: Opponent, point: Points) -> str:
     return ", ".join(_assignment(driver.rule, quantity, value) for quantity, value in pairs)
 
 
+def _value_text(rule: Rule, quantity: Quantity, value: float, digits: int = 4) -> str:
+    return quantity.show(value) if quantity.options else rule.shown(quantity.unit).show(value, digits)
+
+
 def _assignment(rule: Rule, quantity: Quantity, value: float, digits: int = 4) -> str:
-    return f"{quantity.name} = {quantity.show(value) if quantity.options else rule.shown(quantity.unit).show(value, digits)}"
+    return f"{quantity.name} = {_value_text(rule, quantity, value, digits)}"
 
 
 def _calibrated_fraction(coordinate: Coordinate, fraction: float) -> float:
@@ -37,7 +60,7 @@ def _calibrated_fraction(coordinate: Coordinate, fraction: float) -> float:
     return 0.0 if coordinate.role in (Role.AXIS, Role.NEIGHBOUR) else 0.5
 
 
-def _mend(opponent: Opponent, one: Findings) -> str:
+def mend_text(opponent: Opponent, one: Findings) -> str:
     """It names the quantity that gives back most of β when it is moved to where the table was calibrated."""
     region, rule, point = opponent.driver.region, opponent.driver.rule, one.points
     homes = [_calibrated_fraction(c, f) for c, f in zip(region.coordinates, point.fractions[0], strict=False)]

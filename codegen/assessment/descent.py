@@ -24,7 +24,7 @@ def sensitive_columns(region: Region, found: Findings, excess_at: Excess, has_de
     spread = worst[np.linspace(0, len(worst) - 1, _TRIED_FROM).astype(np.intp)]
     rows = np.union1d(worst[:_TRIED_FROM], spread)
     row, column, fraction = (a.ravel() for a in np.meshgrid(rows, columns, [0, 0.43, 1], indexing="ij"))
-    excess = excess_at(found.points.take(row).moved(column, fraction))
+    excess = excess_at(found.points.take(row).moved(column, fraction.astype(float)))
     with np.errstate(invalid="ignore"):
         changes = (np.abs(excess - found.excess[row]) > 2 * _FLAT) & (excess < np.inf)
     off_the_limit = (found.fractions[worst, DEPTH] > 0).any()

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, Index
+from ..arrays import Array, Index, Mask
 from ..expressions.tree import COMPARISONS, Call, Node, Number, call, names_in, substitute, walk
 from ..reliability.roots import between
 from .drivers import Driver
-from .model import together
+from .model import together, without_dead_branches
 from .region import Points
 
 SIDE = 3e-7  # Of a box: how far from an edge its two sides are tried.
@@ -28,16 +28,18 @@ _NOISE = 1e-6
 class Switch:
     """Something changes where `value` passes one of `levels`, or any whole number if there are none.
 
-    Within rounding of `size` from a level, the side that it lies on means nothing.
+    Within rounding of `size` from a level, the side that it lies on means nothing. Unless it `jumps`, β is the
+    same on both sides.
     """
 
     value: Node
     size: Node
     levels: tuple[float, ...] = (0.0,)
+    jumps: bool = True
 
     def state(self, value: Array) -> Array:
         """How many levels lie at or below each value."""
-        return np.searchsorted(self.levels, value, side="right") if self.levels else np.floor(value)
+        return np.searchsorted(self.levels, value, side="right").astype(float) if self.levels else np.floor(value)
 
     def level(self, state: Array) -> Array:
         """The level at which each state begins."""
@@ -46,20 +48,20 @@ class Switch:
 
 @dataclass(frozen=True)
 class Edges:
-    """Points on edges, each with the fraction along which it was found."""
+    """Points on edges, each with the fraction along which it was found, and whether β may jump there."""
 
     points: Points
     columns: Index
+    jumps: Mask
 
     @property
     def fractions(self) -> Array:
         return self.points.fractions[np.arange(len(self.columns)), self.columns]
 
-    def take(self, rows: Index) -> "Edges":
-        return Edges(self.points.take(rows), self.columns[rows])
-
     def with_sides(self) -> Points:
-        return Points.joined([self.points.moved(self.columns, self.fractions + shift) for shift in (-SIDE, 0, SIDE)])
+        """Just past each edge; and where it may jump, also on it and just before it."""
+        before, on, past = (self.points.moved(self.columns, self.fractions + shift) for shift in (-SIDE, 0, SIDE))
+        return Points.joined([past, before.take(self.jumps), on.take(self.jumps)])
 
 
 def _switch_of(node: Node) -> Switch | None:
@@ -67,11 +69,11 @@ def _switch_of(node: Node) -> Switch | None:
         return None
     size = call("+", *(call("abs", argument) for argument in node.args)) if len(node.args) == 2 else Number(1.0)
     if node.op in ("+", "-", "log", "log10", "sin", "cos", "tan"):
-        return Switch(node, size)
+        return Switch(node, size, jumps=False)
     if node.op in (*COMPARISONS, "min", "max"):
-        return Switch(call("-", *node.args), size)
-    if node.op == "abs":
-        return Switch(node.args[0], Number(0.0))
+        return Switch(call("-", *node.args), size, jumps=node.op in COMPARISONS)
+    if node.op == "abs" and getattr(node.args[0], "op", "") not in ("+", "-"):
+        return Switch(node.args[0], Number(0.0), jumps=False)
     return Switch(node.args[0], Number(0.0), ()) if node.op == "floor" else None
 
 
@@ -86,12 +88,15 @@ class EdgeFinder:
         closed = [*driver.chart.names, *looked_up]
         opened = driver.definitions.expand(Call("all", (*driver.deciding, *watched)), closed)
         drawn = {name: driver.definitions.expand(means[name], closed) for name in names_in(opened) if name in means}
-        self.switches = [switch for node in walk(substitute(opened, drawn)) if (switch := _switch_of(node))]
+        self.switches = [
+            switch for node in walk(without_dead_branches(substitute(opened, drawn))) if (switch := _switch_of(node))
+        ]
         driver.expand(opened)
         for reading in [*driver.readings, *driver.definitions.readings.values()]:
             for axis in reading.table.axes:
                 key = reading.keys[axis.name]
-                self.switches.append(Switch(key, call("abs", key), axis.values))
+                least = min(filter(None, map(abs, axis.values)), default=1.0)
+                self.switches.append(Switch(key, call("+", call("abs", key), least), axis.values))
         parts = driver.expand(Call("all", tuple(part for s in self.switches for part in (s.value, s.size))))
         assert isinstance(parts, Call)
         self._parts, self._values = together(*parts.args), together(*parts.args[::2])
@@ -124,9 +129,13 @@ class EdgeFinder:
             return picked - level[rows]
 
         roots = between(from_level, stops[line, stop], stops[line, stop + 1], within=SIDE / 3).root
-        line, roots = line[~np.isnan(roots)], roots[~np.isnan(roots)]
-        first = np.unique(np.column_stack([line, np.round(roots / SIDE)]), axis=0, return_index=True)[1]
-        return Edges(bases.take(line[first]).moved(columns[line[first]], roots[first]), columns[line[first]])
+        jumps = np.array([one.jumps for one in self.switches], bool)[switch] | whole[line]
+        # Several switches may turn at one place. If one of them jumps, that one is kept.
+        located = np.flatnonzero(~np.isnan(roots))
+        located = located[np.argsort(~jumps[located], kind="stable")]
+        places = np.column_stack([line[located], np.round(roots[located] / SIDE)])
+        kept = located[np.unique(places, axis=0, return_index=True)[1]]
+        return Edges(bases.take(line[kept]).moved(columns[line[kept]], roots[kept]), columns[line[kept]], jumps[kept])
 
 
 def _crossings(number: int, switch: Switch, value: Array, size: Array, random: np.random.Generator) -> Array:

@@ -22,11 +22,15 @@ def together(*nodes: Node) -> Program:
     return Program(Call("all", nodes, lambda *values: values))
 
 
-def _decided(node: Node) -> Node:
+def without_dead_branches(node: Node) -> Node:
     """Of a choice that is the same in every cell, only the option taken is ever computed."""
-    if isinstance(node, Call) and node.op == "if" and not names_in(node.args[0]):
-        return {1.0: node.args[1], 0.0: node.args[2]}.get(float(evaluate(node.args[0], {})), node)
-    return node
+
+    def decided(part: Node) -> Node:
+        if isinstance(part, Call) and part.op == "if" and not names_in(part.args[0]):
+            return {1.0: part.args[1], 0.0: part.args[2]}.get(float(evaluate(part.args[0], {})), part)
+        return part
+
+    return rewrite(node, decided)
 
 
 def hoisted(node: Node, varying: Container[str]) -> tuple[Program, dict[str, Node]]:
@@ -77,7 +81,7 @@ class Model:
     def __init__(self, rule: Rule, node: Node, expand: Callable[[Node], Node], like: "Model | None" = None) -> None:
         """With `like`, it takes points of that model's space, and of its own variables after those."""
         self.rule = rule
-        node = rewrite(expand(node), _decided)
+        node = without_dead_branches(expand(node))
         drawn = set(names_in(node))
         self.draws: list[str] = list(
             dict.fromkeys([*(like.draws if like else ()), *(d for d in rule.variables if d in drawn)])

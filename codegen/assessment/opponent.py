@@ -20,7 +20,7 @@ from ..reliability.estimate import Seed, disagree
 from ..reliability.importance import Sampled
 from .descent import descend, distinct_starts, sensitive_columns
 from .drivers import Driver
-from .edges import EdgeFinder, Edges
+from .edges import EdgeFinder
 from .findings import Findings, least_in_each
 from .gauge import Gauge, Grade
 from .proposals import at_landmarks, landmarks_of, lines_through_boxes, lines_through_points, survey
@@ -44,6 +44,8 @@ class Opponent:
 
     def __post_init__(self) -> None:
         self.random = np.random.default_rng(self.seed)
+        self.tried = self.measure(self.driver.region.centres(np.empty(0, np.intp)))
+        """Every design of the last search."""
 
     def _share(self, budget: int, boxes: Index) -> float:
         """The part of a budget that falls to some boxes."""
@@ -68,7 +70,7 @@ class Opponent:
         kept = has_beta | (within & (points.fractions[rows, DEPTH] == 0))
         rows, measured = rows[kept], np.flatnonzero(has_beta[kept])
         values, count = take(designs.values, rows), len(rows)
-        unknown = Sampled(np.full(count, np.nan), np.zeros(count), np.zeros(count), np.ones(count, bool))
+        unknown = Sampled.exact(np.full(count, np.nan))
         found = unknown.with_rows(measured, self.gauge.beta(take(values, measured), len(measured), grade))
         estimates = (found.beta, self.gauge.target(values, count), found.error, found.sure, found.undefined)
         return Findings(points.boxes[rows], points.fractions[rows], *estimates, np.full(count, int(grade))), rows
@@ -105,8 +107,10 @@ class Opponent:
                 found, at_landmarks(region, bases, landmarks, self._share(_AT_LANDMARKS, boxes) / 2, random)
             )
         if len(found):
-            found = self._descended(found, boxes, edges)
-            found = self._along_edges(found, boxes, finder, moving)
+            columns = np.union1d(sensitive_columns(region, found, self.excess_at, driver.has_depth), edges.columns)
+            found = self._descended(found, boxes, columns)
+            found = self._along_edges(found, boxes, finder, moving, columns)
+        self.tried = found
         return self._refined(found)
 
     def _with(self, found: Findings, points: Points) -> Findings:
@@ -116,19 +120,18 @@ class Opponent:
         worst = found.points.take(found.worst_in_each_box())
         return Points.joined([worst, self.driver.region.centres(np.setdiff1d(boxes, worst.boxes))])
 
-    def _descended(self, found: Findings, boxes: Index, edges: Edges) -> Findings:
-        region = self.driver.region
-        columns = np.union1d(sensitive_columns(region, found, self.excess_at, self.driver.has_depth), edges.columns)
+    def _descended(self, found: Findings, boxes: Index, columns: Index) -> Findings:
         most = int(self._share(_STARTS, boxes)) + 1
         starts = distinct_starts(found, columns, min(4, max(1, most // len(boxes))))[:most]
-        self.columns = columns
         return self._with(found, descend(found.points.take(starts), found.excess[starts], columns, self.excess_at))
 
-    def _along_edges(self, found: Findings, boxes: Index, finder: EdgeFinder, moving: Index) -> Findings:
+    def _along_edges(
+        self, found: Findings, boxes: Index, finder: EdgeFinder, moving: Index, columns: Index
+    ) -> Findings:
         """Two failure modes add up along a ridge that no coordinate follows, so lines cross it beside the worst."""
         for reach in (1.0, 0.25) if moving.size else ():
             worst = found.points.take(found.worst_in_each_box())
-            lines = lines_through_points(worst, moving, self.columns, reach, self._share(_LINES, boxes), self.random)
+            lines = lines_through_points(worst, moving, columns, reach, self._share(_LINES, boxes), self.random)
             found = self._with(found, finder.find(*lines, self.random).with_sides())
         return found
 
@@ -145,6 +148,11 @@ class Opponent:
             return self.measure(found.points.take(found.worst_in_each_box()), Grade.ROBUST)
         unsure = np.flatnonzero(~found.sure & ~(found.excess > 0.1))
         return self._robustly(found, unsure[np.argsort(found.excess[unsure], kind="stable")[:_MOST_UNSURE]])[0]
+
+    def closely(self, points: Points) -> Findings:
+        """As `judged`, where every design counts, and not only the worst."""
+        found = self.measure(points, Grade.ROBUST if self.robust else Grade.FINE)
+        return self._robustly(found, np.flatnonzero(~found.sure & (found.grade == Grade.FINE)))[0]
 
     def _robustly(self, found: Findings, rows: Index) -> tuple[Findings, Mask]:
         """The findings with the robust estimate in those of `rows` where it differs, and which those are."""
@@ -176,9 +184,9 @@ class Opponent:
             self.robust, self.gauge.thorough = self.gauge.thorough, True
         return found, not differs.any()
 
-    def attack(self) -> Findings:
-        """Search the whole region, until the robust estimate confirms what was found."""
-        found, confirmed = self.confirm(self.search())
+    def attack(self, boxes: Index | None = None) -> Findings:
+        """Search some boxes, or the whole region, until the robust estimate confirms what was found."""
+        found, confirmed = self.confirm(self.search(boxes))
         while not confirmed:
-            found, confirmed = self.confirm(self.search(known=found.points))
+            found, confirmed = self.confirm(self.search(boxes, found.points))
         return found

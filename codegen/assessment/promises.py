@@ -9,11 +9,12 @@ from ..checking.definitions import Definitions, Tables
 from ..checking.domain import Domain, domain_of
 from ..checking.lookups import tolerant
 from ..checking.plan import Plan, make_plan
+from ..checking.scope import scope_of_table
 from ..edition.table import Table
 from ..errors import RuleError
-from ..expressions.tree import Name, Node, names_in, reach
+from ..expressions.tree import Name, names_in, reach
 from ..reliability.estimate import Seed
-from ..rulebook.rule import Check, Rule, Span, StatedDomain, TableSpec
+from ..rulebook.rule import Rule, Span, StatedDomain
 from ..rulebook.schema.tables import FactorsTable
 from ..work import Work
 from .charts import check_chart, table_chart, wide_range
@@ -44,31 +45,14 @@ def table_driver(rule: Rule, table: Table, tables: Tables, scoped: bool = True) 
     if not isinstance(spec.entry, FactorsTable):
         definitions = Definitions.of_check(rule, tables, None)
         chart = table_chart(rule, spec.domain, definitions)
-        return TableDriver(rule, chart, definitions, table, _scope_of_readers(rule, spec) if scoped else [])
+        return TableDriver(
+            rule, chart, definitions, table, [tolerant(c) for c, _ in scope_of_table(rule, spec) if scoped]
+        )
     own = rule.checks[spec.entry.check]
     check = replace(own, factors=spec.name, scope=own.scope if scoped else (), report=(), cautions=(), domain=None)
     plan = make_plan(rule, check, with_draft)
     domain = next(d for d in plan.domains if d.reading and d.reading.table is table)
     return check_driver(plan, domain, with_draft, published=own.factors == spec.name)
-
-
-def reads(rule: Rule, check: Check, table: str) -> bool:
-    """Whether a check looks a value up in a table."""
-    return any(rule.lookups[n].table == table for n in reach([check.require], rule.definitions) if n in rule.lookups)
-
-
-def _scope_of_readers(rule: Rule, spec: TableSpec) -> list[Node]:
-    """The conditions that bind every check which reads a table of limits, and that a cell's own values decide."""
-    assert spec.adjust
-    readers = [check for check in rule.checks.values() if reads(rule, check, spec.name)]
-    shared = [
-        (condition, reason)
-        for condition, reason in (readers[0].scope if readers else ())
-        if all(reason in (text for _, text in other.scope) for other in readers)
-    ]
-    definitions = {**rule.definitions, **spec.ties}
-    known = {*spec.free, *definitions} - {spec.adjust.quantity.name}
-    return [tolerant(c) for c, _ in shared if known.issuperset(reach([c], definitions, spec.free))]
 
 
 def promised_domains(plan: Plan) -> list[Domain]:

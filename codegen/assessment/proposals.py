@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, Index
+from ..arrays import Array, Index, Mask
 from .edges import SIDE, Edges
 from .region import BRANCH, DEPTH, Points, Region, Role
 
@@ -20,6 +20,7 @@ class Landmarks:
     columns: Index
     intervals: Index
     fractions: Array
+    jumps: Mask
 
 
 def moving_columns(region: Region, has_depth: bool) -> Index:
@@ -96,12 +97,14 @@ def landmarks_of(region: Region, edges: Edges) -> tuple[Landmarks, Index]:
     places = np.column_stack(
         [edges.columns, region.intervals(edges.points.boxes)[rows, edges.columns], edges.fractions]
     )
-    places = places[np.lexsort(places.T[::-1])]
+    order = np.lexsort(places.T[::-1])
+    places = places[order]
     starts = np.flatnonzero(np.abs(np.diff(places, axis=0, prepend=-1)).max(axis=1, initial=0) > _SAME_PLACE)
     recurs = np.diff(starts, append=len(places)) > 1
     columns, intervals, fractions = places[starts[recurs]].T
     moving = np.unique(places[starts[~recurs], 0]).astype(np.intp)
-    return Landmarks(columns.astype(np.intp), intervals.astype(np.intp), fractions), moving
+    jumps = np.logical_or.reduceat(edges.jumps[order], starts)[recurs] if starts.size else edges.jumps
+    return Landmarks(columns.astype(np.intp), intervals.astype(np.intp), fractions, jumps), moving
 
 
 def at_landmarks(
@@ -112,13 +115,13 @@ def at_landmarks(
     rows, marks = np.nonzero(in_box)
     chosen = np.sort(random.permutation(len(rows))[: max(int(budget / 2), 2 * len(bases))])
     rows, marks = rows[chosen], marks[chosen]
-    alone = Edges(
-        bases.take(rows).moved(landmarks.columns[marks], landmarks.fractions[marks]), landmarks.columns[marks]
-    )
+    moved = bases.take(rows).moved(landmarks.columns[marks], landmarks.fractions[marks])
+    alone = Edges(moved, landmarks.columns[marks], landmarks.jumps[marks])
     columns = np.unique(landmarks.columns)
     if len(columns) < 2:
         return alone.with_sides()
     rows = np.arange(len(bases)).repeat(int(np.clip(budget / 2 / len(bases), 2, 6 * len(landmarks.columns))))
+    rows = rows[in_box[rows].sum(axis=1) > 1]
     together = bases.take(rows)
     for column in columns:
         chance = random.random((len(rows), len(landmarks.columns))) * (in_box[rows] & (landmarks.columns == column))

@@ -69,7 +69,8 @@ class Fit:
         return self.slope[cells] * (self.linearised(cells)[0] - self.ideal[cells])
 
     def falls_short(self, cells: Index) -> Mask:
-        return (self.excess(cells) < -AIM).any(axis=1) & (self.entry.objective == "never-below")
+        least = np.nan_to_num(self.excess(cells)).min(axis=1)
+        return (least < -AIM) & (self.entry.objective == "never-below")
 
     def penalty(self, cells: Index) -> Array:
         """What the fit minimises; infinite where it has failed."""
@@ -165,7 +166,7 @@ def compute(problem: Problem) -> Computed:
     if cells.size:
         fit.solve(cells, done)
         by_name = [place for place, name in enumerate(names) if not _is_applied(problem.rule.factors[name])]
-        free = (fit.low < fit.high).any(axis=0)
+        free = (fit.high - fit.low).max(axis=0) > 0
         fit.try_other_starts(cells, [place for place in by_name if free[place] and free.sum() > 1])
         for _ in range(0 if safe else 2):
             fit.correct(cells, target)

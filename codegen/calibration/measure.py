@@ -65,7 +65,7 @@ def calibrate(problem: Problem, values: Values, target: Array) -> Calibrated:
 
     def chunk(rows: Index) -> tuple[Array, ...]:
         own, aim = take(values, rows), target[rows]
-        first = solve_for_beta(problem.family(own), aim)
+        first = solve_for_beta(problem.family(own), aim, scanned=2)
         position, slope, beyond = first.position.copy(), first.slope.copy(), np.zeros(len(rows))
         rough, fine = (partial(_excess, problem, own, aim, tolerance) for tolerance in (3 * TOLERANCE, TOLERANCE))
         _correct(rough, fine, position, slope)
@@ -121,9 +121,19 @@ def _correct(rough: RowFunction, fine: RowFunction, position: Array, slope: Arra
 
 
 def _by_scan(rough: RowFunction, fine: RowFunction, count: int) -> tuple[Array, Array, Array]:
-    """The position, the slope and `beyond` of a `Solution`. Of several roots, the one nearest the safer end is taken."""
-    excess = scan(rough, np.arange(count), _SCAN)
-    beyond = (excess >= 0).all(axis=1) * 1.0 - (excess < 0).all(axis=1)
+    """The position, the slope and `beyond` of a `Solution`. Of several roots, that nearest the safer end counts."""
+    coarse, excess = np.arange(len(_SCAN)) % 4 == 0, np.empty((count, len(_SCAN)))
+    excess[:, coarse] = scan(rough, np.arange(count), _SCAN[coarse])
+    # Where β only ever moves one way, and stays below its target, a closer look is not worth its cost.
+    steps = np.diff(excess[:, coarse])
+    hopeless = (excess[:, coarse] < 0).all(axis=1) & (
+        (steps > -TOLERANCE).all(axis=1) | (steps < TOLERANCE).all(axis=1)
+    )
+    hopeless &= np.abs(steps).sum(axis=1) > 1
+    excess[np.ix_(hopeless, ~coarse)] = -np.inf
+    if not hopeless.all():
+        excess[np.ix_(~hopeless, ~coarse)] = scan(rough, np.flatnonzero(~hopeless), _SCAN[~coarse])
+    beyond = np.select([(excess >= 0).all(axis=1), (excess < 0).all(axis=1)], [1.0, -1.0], 0.0)
     rows = np.flatnonzero(crosses(excess).any(axis=1))
     crossings, rising = crosses(excess[rows]), ~(excess[rows, 0] > excess[rows, -1])
     step = np.where(rising, len(_SCAN) - 2 - crossings[:, ::-1].argmax(axis=1), crossings.argmax(axis=1))

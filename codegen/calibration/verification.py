@@ -12,8 +12,10 @@ from ..assessment.findings import SHORTFALL, Findings
 from ..assessment.promises import opponent_of, table_driver
 from ..assessment.proposals import survey
 from ..checking.lookups import read_table
+from ..checking.scope import scope_of_table
 from ..edition.table import NOT_VERIFIED, OK, Column, Table
 from ..expressions.program import evaluate
+from ..expressions.readable import PlainText
 from ..expressions.tree import Name, Node, inline
 from ..reliability.form import design_points
 from ..rulebook.schema.tables import FactorsTable
@@ -63,7 +65,7 @@ class _Draft:
         seed = problem.seed(VERIFICATION)
         self.opponent = opponent_of(self._driver(), problem.spec.domain, problem.work, seed)
         self.boxes_a_cell = self.opponent.driver.region.boxes // problem.spec.cells
-        self.found = self.opponent.measure(self.opponent.driver.region.centres(np.empty(0, np.intp)))
+        self.found = self.opponent.tried
         self.unsettled = np.zeros(problem.spec.cells, bool)
         self.worst_shortfall, self.advice = 0.0, ""
 
@@ -145,7 +147,7 @@ class _Draft:
         if len(excess) and -excess.min() > max(self.worst_shortfall, SHORTFALL):
             self.worst_shortfall, self.advice = (
                 -excess.min(),
-                shortfall_text(self.opponent, self.found, excess.argmin()),
+                shortfall_text(self.opponent, self.found, int(excess.argmin())),
             )
 
     def _raises(self, short: Findings) -> Array:
@@ -201,7 +203,17 @@ class _Draft:
         if self.advice and (withheld or raised > _WASTEFUL):
             what = "cells were withheld" if withheld else f"cells were raised by up to {raised:.2f} in β"
             warnings.append(f"{what}. As first calibrated, {self.advice}")
-        return Computed(self.columns | achieved, self.status, undefined_note(found.undefined), warnings=tuple(warnings))
+        return Computed(
+            self.columns | achieved,
+            self.status,
+            (*undefined_note(found.undefined), *_scope_note(self.problem)),
+            warnings=tuple(warnings),
+        )
+
+
+def _scope_note(problem: Problem) -> list[str]:
+    conditions = [PlainText(str, problem.rule.shown)(c) for c, _ in scope_of_table(problem.rule, problem.spec)]
+    return [f"Verified only where {', and '.join(conditions)}."] * bool(conditions)
 
 
 def _changed(before: Mapping[str, Array], after: Mapping[str, Array], share: float) -> Mask:

@@ -8,11 +8,21 @@ from ..edition.edition import Edition
 from ..edition.table import OK, Table
 from ..errors import InputError
 from ..expressions.program import evaluate
-from ..expressions.tree import Name, Node, Number, inline
+from ..expressions.tree import Name, Node, Number, inline, names_in
 from ..results import LookupResult
 from ..rulebook.rule import Input, Rule
 from .given import by_proper_name, missing_message, read_values
-from .lookups import read_table
+from .lookups import Guard, read_table, tolerant
+from .scope import scope_of_table
+
+
+def _scope_guards(rule: Rule, table: Table, given: Mapping[str, float]) -> list[Guard]:
+    """A table is not verified outside the rule's scope. These are the conditions that its axes alone decide."""
+    spec = rule.tables[table.name]
+    known = {name: node for name, node in {**rule.definitions, **spec.ties}.items() if name not in spec.free}
+    known |= {name: Number(value) for name, value in given.items()}
+    guards = [Guard(tolerant(inline(condition, known)), reason) for condition, reason in scope_of_table(rule, spec)]
+    return [guard for guard in guards if not names_in(guard.condition)]
 
 
 def look_up(rule: Rule, edition: Edition, table: Table, typed: Mapping[str, object]) -> LookupResult:
@@ -33,7 +43,9 @@ def look_up(rule: Rule, edition: Edition, table: Table, typed: Mapping[str, obje
         return float(evaluate(inline(node, reading.definitions), {}))
 
     rows = [value(Name(row)) - 1 for row, _ in reading.corners]
-    broken = next((guard for guard in reading.guards if value(guard.condition) != 1), None)
+    broken = next(
+        (guard for guard in (*_scope_guards(rule, table, given), *reading.guards) if value(guard.condition) != 1), None
+    )
     notes = [remark.texts[0] for remark in reading.remarks if value(remark.condition) == 1]
     values, status = {}, OK
     cells = list(dict.fromkeys(int(row) for row in rows if not np.isnan(row)))

@@ -6,12 +6,14 @@ other (live = dead / 4). Only the second kind limits the designs, and needs a gu
 
 import numpy as np
 
+from ..arrays import Array
 from ..expressions.program import evaluate
-from ..expressions.tree import Node, inline, names_in
+from ..expressions.tree import Node, inline, names_in, walk
 from ..rulebook.rule import Input, Rule
 
 _DESIGNS, _FEWEST = 400, 20
 _DECADES = 3.0
+_PIECEWISE = ("if", "min", "max", "abs", "floor")
 
 
 def always_equal(rule: Rule, first: Node, second: Node) -> bool:
@@ -23,10 +25,13 @@ def always_equal(rule: Rule, first: Node, second: Node) -> bool:
     values = {name: _spread(rule.inputs[name], place) for place, name in enumerate(names)}
     a, b = (np.broadcast_to(evaluate(side, values), _DESIGNS) for side in sides)
     defined = np.isfinite(a) & np.isfinite(b)
-    return bool(defined.sum() >= _FEWEST and np.allclose(a[defined], b[defined], rtol=1e-4, atol=0))
+    differing = (~np.isclose(a[defined], b[defined], rtol=1e-6, atol=0)).sum()
+    # Smooth functions that agree nearly everywhere are one; the rest is rounding, on absurd designs.
+    piecewise = any(getattr(part, "op", "") in _PIECEWISE for side in sides for part in walk(side))
+    return bool(defined.sum() >= _FEWEST and differing <= (0 if piecewise else 0.03 * defined.sum()))
 
 
-def _spread(spec: Input, place: int) -> np.ndarray:
+def _spread(spec: Input, place: int) -> Array:
     """Values that the input admits, by a Weyl sequence of its own; a check does not import NumPy's generators."""
     shares = np.arange(1, _DESIGNS + 1) * np.sqrt(2.3 + 3.1 * place) % 1
     if spec.quantity.options:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..expressions.dimensions import is_condition
+from ..rulebook.rule import Rule
 from .alternatives import passing_options
 from .runner import ERROR, Outcome
 
@@ -42,14 +43,14 @@ def records(outcome: Outcome, edition: str) -> Iterator[dict[str, Any]]:
         }
         if plan.check.entry.alternatives and verdict != ERROR and len(outcome) <= MOST_WITH_ALTERNATIVES:
             record["alternatives"] = tuple(
-                {name: _shown(outcome, name, value) for name, value in option.items()}
+                {name: shown_value(rule, name, value) for name, value in option.items()}
                 | {"utilisation": used, "message": message}
                 for option, used, message in passing_options(plan, outcome.design(row))
             )
         yield record
 
 
-def _shown(outcome: Outcome, name: str, value: float) -> float | str:
-    rule = outcome.plan.rule
+def shown_value(rule: Rule, name: str, value: float) -> float | str:
+    """An option, or a number in the unit shown."""
     quantity = rule.quantities[name]
     return quantity.show(value) if quantity.options else float(f"{rule.shown(quantity.unit).from_si(value):.12g}")

@@ -13,6 +13,9 @@ app = Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, p
 
 Rule = Annotated[str, Argument(metavar="RULE", help="A bundled rule, or the path of a .toml file.")]
 Values = Annotated[list[str] | None, Argument(metavar="[NAME=VALUE]...", help='Such as stress="150 MPa".')]
+CheckName = Annotated[
+    str | None, Option("--check", metavar="NAME", help="Which of the rule's checks; its first by default.")
+]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Tables = Annotated[Path | None, Option(metavar="DIR", help="Use the edition in this folder.")]
 Templates = Annotated[Path | None, Option(metavar="DIR", help="Templates that replace the bundled ones.")]
@@ -124,9 +127,7 @@ def check(
     source: Annotated[
         Path | None, Option("--input", metavar="FILE", help="A list of designs: CSV, TSV or xlsx.")
     ] = None,
-    name: Annotated[
-        str | None, Option("--check", metavar="NAME", help="Which of the rule's checks; its first by default.")
-    ] = None,
+    name: CheckName = None,
     output: Annotated[Path | None, Option(metavar="FILE", help="Write the results as .csv or .xlsx.")] = None,
     report: Annotated[
         Path | None, Option(metavar="FILE", help="Write a calculation to print and sign, as .html.")
@@ -163,6 +164,33 @@ def beta(
     warn(result.warnings)
 
 
+@app.command()
+def assess(
+    rule: Rule,
+    name: CheckName = None,
+    tables: Tables = None,
+    by: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Group the situations by this axis or situation.")
+    ] = None,
+    seed: Seed = None,
+    output: Annotated[Path | None, Option(metavar="FILE", help="Write a page with the plots, as .html.")] = None,
+    jobs: Jobs = None,
+    templates: Templates = None,
+    json: Json = False,
+) -> None:
+    """Find the least reliable design that a check passes. Exits with 1 if its beta falls short of its target."""
+    from ..publishing.assessment_text import assessment_text
+    from ..work import Work
+    from ..workflows import assessing
+    from ..workflows.parallel import core_count
+
+    with progress_bar() as progress:
+        work = Work(core_count(jobs), progress=progress)
+        result = assessing.assess(rule, name, tables, by or [], seed, output, work, templates)
+    say_json(asdict(result)) if json else say(assessment_text(result))
+    raise Exit(int(result.holds is False))
+
+
 @app.command("verify")
 def verify_tables(
     folder: Annotated[Path, Argument(metavar="[DIR]")] = Path("tables"),
@@ -170,7 +198,7 @@ def verify_tables(
     seed: Seed = None,
     json: Json = False,
 ) -> None:
-    """Recompute an edition and measure its beta with a new seed. Exits with 1 if it is stale, edited or short."""
+    """Recompute an edition and search it with a new seed. Exits with 1 if it is stale, edited or unsafe."""
     from ..work import Work
     from ..workflows.parallel import core_count
     from ..workflows.verifying import verify

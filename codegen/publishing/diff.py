@@ -48,11 +48,27 @@ class TableDifference:
 
 
 @dataclass(frozen=True)
+class CheckChange:
+    """`old` and `new` are the utilisations of the design that `summary` names, or else the verdict."""
+
+    check: str
+    summary: str
+    less_conservative: bool
+    old: str = ""
+    new: str = ""
+
+
+# Of an earlier and a later edition: the checks that now pass more, or that cannot be compared.
+CheckJudge = Callable[[Edition, Edition], tuple[CheckChange, ...]]
+
+
+@dataclass(frozen=True)
 class Difference:
     rule: str
     summary: str
     assumptions: tuple[AssumptionChange, ...] = ()
     tables: tuple[TableDifference, ...] = ()
+    checks: tuple[CheckChange, ...] = ()
 
 
 def by_cell(changes: Iterable[CellChange]) -> dict[str, dict[str, CellChange]]:
@@ -63,12 +79,12 @@ def by_cell(changes: Iterable[CellChange]) -> dict[str, dict[str, CellChange]]:
     return dict(sorted(cells.items(), key=lambda item: not any(c.less_conservative for c in item[1].values())))
 
 
-def compare(old_folder: Path, new_folder: Path, judge: Judge) -> list[Difference]:
+def compare(old_folder: Path, new_folder: Path, judge: Judge, check_judge: CheckJudge) -> list[Difference]:
     old, new = editions_in(old_folder), editions_in(new_folder)
     if len(old) == len(new) == 1:  # A rule may have been copied under another name.
         old = dict(zip(new, old.values(), strict=True))
     return [
-        _compare_rule(old[name], new[name], judge)
+        _compare_rule(old[name], new[name], judge, check_judge)
         if name in old and name in new
         else Difference(name, f"Only in {old_folder if name in old else new_folder}.")
         for name in {**old, **new}
@@ -102,7 +118,7 @@ def _assumptions(edition: Edition) -> dict[str, str]:
     return entries | versions | {"units": edition.manifest["units"]}
 
 
-def _compare_rule(old: Edition, new: Edition, judge: Judge) -> Difference:
+def _compare_rule(old: Edition, new: Edition, judge: Judge, check_judge: CheckJudge) -> Difference:
     before, after = _assumptions(old), _assumptions(new)
     assumptions = tuple(
         AssumptionChange(k, before.get(k), after.get(k)) for k in {**before, **after} if before.get(k) != after.get(k)
@@ -122,7 +138,12 @@ def _compare_rule(old: Edition, new: Edition, judge: Judge) -> Difference:
         f"Changes to the rule: {len(assumptions)}. Cells that moved: {len(moved)}, of which less conservative: "
         f"{len(weaker)}."
     )
-    return Difference(new.name, summary if assumptions or tables else "No change.", assumptions, tuple(tables))
+    if not assumptions and not tables:
+        return Difference(new.name, "No change.")
+    checks = check_judge(old, new)
+    if lenient := [check.check for check in checks if check.less_conservative]:
+        summary += f" Checks that are less conservative: {', '.join(lenient)}."
+    return Difference(new.name, summary, assumptions, tuple(tables), checks)
 
 
 def _rows_by_place(table: Table) -> dict[Any, int]:

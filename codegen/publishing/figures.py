@@ -196,8 +196,7 @@ def _panel(
     salt: str,
 ) -> str:
     with matplotlib.rc_context({**STYLE, "svg.hashsalt": salt}):
-        canvas = Canvas(figsize=_SIZE)
-        axes = canvas.add_axes(_BOX)
+        axes = new_axes()
         for trace in traces:
             _plot(axes, trace, pens)
         for letter, axis, scale, unit, ends in zip("xy", (axes.xaxis, axes.yaxis), scales, units, limits, strict=True):
@@ -207,8 +206,18 @@ def _panel(
             )
             if scale.log:
                 log_ticks(axis, *ends)
-        output = io.StringIO()
-        canvas.savefig(output, format="svg", metadata={"Date": None})
+        return svg_of(axes)
+
+
+def new_axes(box: tuple[float, float, float, float] = _BOX) -> Any:
+    """On a canvas of its own, of which it takes the part `box`."""
+    return Canvas(figsize=_SIZE).add_axes(box)
+
+
+def svg_of(axes: Any) -> str:
+    """The drawing as an element of a page."""
+    output = io.StringIO()
+    axes.figure.savefig(output, format="svg", metadata={"Date": None})
     svg = re.sub(r"(?s)^.*?<svg[^>]*?(viewBox=\"[^\"]*\")[^>]*>", r"<svg \1>", output.getvalue())
     svg = re.sub(r"(?s)<metadata>.*?</metadata>|<style.*?</style>|<!--.*?-->|(?<=<g) id=\"[^\"]*\"", "", svg)
     return re.sub(r"\s*\n\s*", " ", svg)

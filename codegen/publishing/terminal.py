@@ -29,12 +29,12 @@ def aligned(rows: Iterable[Sequence[str]], indent: str = "  ") -> list[str]:
     ]
 
 
-def _section(title: str, lines: Iterable[str]) -> list[str]:
+def section(title: str, lines: Iterable[str]) -> list[str]:
     lines = list(lines)
     return ["", title, *lines] if lines else []
 
 
-def _bullets(texts: Iterable[str]) -> Iterator[str]:
+def bullets(texts: Iterable[str]) -> Iterator[str]:
     return (textwrap.fill(text, 110, initial_indent="  - ", subsequent_indent="    ") for text in texts)
 
 
@@ -66,19 +66,19 @@ def rule_text(rule: Rule) -> str:
         default = "" if spec.default is None else f"default {notation.symbols(spec.default)}"
         notes = [spec.quantity.description, " | ".join(spec.quantity.options), spec.limits, default]
         inputs.append((name, spec.quantity.unit.text, "; ".join(filter(None, notes))))
-    lines += _section("Inputs", aligned(inputs))
-    lines += _section(
+    lines += section("Inputs", aligned(inputs))
+    lines += section(
         "Parameters", aligned((p["name"], p["value"], p["status"], p["description"]) for p in notation.parameters())
     )
-    lines += _section(
+    lines += section(
         "Variables",
         [
             *aligned((v["name"], v["dist"], v["moments"]) for v in notation.variables()),
-            *_bullets(notation.correlations()),
+            *bullets(notation.correlations()),
         ],
     )
-    lines += _section("Options", aligned(notation.option_lines()))
-    lines += _section("Equations", (f"  {line.symbol} = {line.formula}" for line in notation.equations()))
+    lines += section("Options", aligned(notation.option_lines()))
+    lines += section("Equations", (f"  {line.symbol} = {line.formula}" for line in notation.equations()))
     checks = []
     for name, check in rule.checks.items():
         checks.append(f"  {name}: {notation.symbols(check.require)}")
@@ -91,15 +91,15 @@ def rule_text(rule: Rule) -> str:
     if file.spectrum:
         filled = f"{file.spectrum.rms}, {file.spectrum.crossing_rate} and {file.spectrum.regularity}"
         checks.append(f"  psd=FILE, history=FILE or shape={'|'.join(file.spectrum.shapes)} gives {filled}")
-    lines += _section("Checks (the first is the default)", checks)
+    lines += section("Checks (the first is the default)", checks)
     tables = []
     for name, table in rule.tables.items():
         tables += [
             f"  {name}: {table.entry.title or table.entry.kind} ({table.cells:,} cell{'s' * (table.cells > 1)})",
             *(f"      {_axis_text(axis)}" for axis in table.axes),
         ]
-    lines += _section("Tables", tables)
-    lines += _section("Assumptions", _bullets(file.assumptions)) + _section("Not covered", _bullets(file.not_covered))
+    lines += section("Tables", tables)
+    lines += section("Assumptions", bullets(file.assumptions)) + section("Not covered", bullets(file.not_covered))
     return "\n".join([*lines, "", DISCLAIMER])
 
 
@@ -110,7 +110,7 @@ def _title(plan: Plan) -> str:
 def _closing(outcome: Outcome, edition: str) -> list[str]:
     plan = outcome.plan
     notice = ["", textwrap.fill(plan.rule.file.notice, 110)] if plan.rule.file.notice else []
-    return [*_section("Not covered", _bullets(plan.not_covered)), *notice, "", f"Edition {edition}. {DISCLAIMER}"]
+    return [*section("Not covered", bullets(plan.not_covered)), *notice, "", f"Edition {edition}. {DISCLAIMER}"]
 
 
 def calculation_text(outcome: Outcome, edition: str) -> str:
@@ -118,11 +118,11 @@ def calculation_text(outcome: Outcome, edition: str) -> str:
     notation, used = Notation(plan.rule, typeset=False), utilisation_text(outcome.utilisation[0])
     lines = [_title(plan), ""]
     lines.append(verdict_text(verdict) + (f"  utilisation {used} ({utilisation_meaning(plan)})" if used else ""))
-    lines += _bullets(filter(None, outcome.messages[0].split("; ")))
-    lines += _section("Inputs", aligned((name, notation.value(name, values[name], 7)) for name in plan.inputs))
+    lines += bullets(filter(None, outcome.messages[0].split("; ")))
+    lines += section("Inputs", aligned((name, notation.value(name, values[name], 7)) for name in plan.inputs))
     if used:
         factors = aligned((name, notation.value(name, values[name], 7)) for name in plan.factors)
-        lines += _section("Factors", [*factors, *(f"  from {cell}" for cell in cells_read(plan, values))])
+        lines += section("Factors", [*factors, *(f"  from {cell}" for cell in cells_read(plan, values))])
     steps = []
     for line in notation.lines(outcome, 0):
         first, *rest = filter(None, [line.formula, line.numbers, line.value])
@@ -130,10 +130,10 @@ def calculation_text(outcome: Outcome, edition: str) -> str:
             steps.append("  " + " = ".join([line.symbol, first, *rest]))
         else:
             steps += [f"  {line.symbol} = {first}", f"  {' ' * len(line.symbol)} = {' = '.join(rest)}"]
-    lines += _section("Calculation", steps)
+    lines += section("Calculation", steps)
     if used:
         met = "is met" if verdict == "pass" else "is not met"
-        lines += _section(
+        lines += section(
             "Requirement",
             [f"  {notation.symbols(plan.check.require)}", f"  {notation.numbers(plan.check.require, values)} {met}"],
         )
@@ -143,7 +143,7 @@ def calculation_text(outcome: Outcome, edition: str) -> str:
             for o, u, note in passing_options(plan, values)
         ]
         heading = (*plan.check.entry.alternatives, "utilisation", "")
-        lines += _section("Other options that pass", aligned([heading, *options]) if options else ["  none"])
+        lines += section("Other options that pass", aligned([heading, *options]) if options else ["  none"])
     return "\n".join(lines + _closing(outcome, edition))
 
 
@@ -179,8 +179,8 @@ def lookup_text(result: LookupResult) -> str:
     return "\n".join(
         [
             *lines,
-            *_section("Values", values),
-            *_section("Notes", _bullets(result.notes)),
+            *section("Values", values),
+            *section("Notes", bullets(result.notes)),
             "",
             f"Edition {result.edition}. {DISCLAIMER}",
         ]
@@ -200,11 +200,11 @@ def beta_text(result: BetaResult) -> str:
         f"Method: {result.method}" + f", {result.evaluations:,} evaluations" * bool(result.evaluations) + trust
     )
     lines += [f"Cross-check by {method}: Pf = {pf:.4g}" for method, pf in result.cross_checks.items()]
-    lines += _section(
+    lines += section(
         "Modes, by FORM",
         aligned((name, "none" if beta is None else f"beta = {beta:.4f}") for name, beta in result.modes.items()),
     )
-    lines += _section(
+    lines += section(
         "Load cases, of which the worst counts",
         aligned(
             (f"{n} leads", "none" if beta is None else f"beta = {beta:.4f}") for n, beta in result.load_cases.items()
@@ -215,7 +215,7 @@ def beta_text(result: BetaResult) -> str:
             (name, f"{digits(value, 5)} {point.units[name]}", f"{point.alpha[name]:+.3f}")
             for name, value in point.values.items()
         ]
-        lines += _section(
+        lines += section(
             f"Design point {number} of {len(result.design_points)}, FORM beta = {point.beta:.4f}",
             aligned([("", "value", "alpha"), *rows]),
         )
@@ -237,15 +237,15 @@ def fit_text(result: FitResult) -> str:
     ]
     heading = ("", "estimate", f"{100 * result.confidence:g} % interval")
     lines += aligned([heading, *(row(name, entry) for name, entry in {**result.parameters, **result.results}.items())])
-    lines += _section(
+    lines += section(
         "Goodness of fit",
         aligned((name, digits(value, 5)) for name, value in result.goodness.items() if math.isfinite(value)),
     )
     return "\n".join(
         [
             *lines,
-            *_section("Notes", (f"  - {text}" for text in result.findings)),
-            *_section("For a rule file", result.rule_lines),
+            *section("Notes", (f"  - {text}" for text in result.findings)),
+            *section("For a rule file", result.rule_lines),
         ]
     )
 
@@ -258,6 +258,7 @@ def diff_text(differences: Sequence[Difference]) -> str:
             f"  {c.key}: {'(none)' if c.old is None else c.old} -> {'(none)' if c.new is None else c.new}"
             for c in difference.assumptions
         ]
+        lines += [f"  Check {check.check}: {check.summary}" for check in difference.checks]
         for table in difference.tables:
             cells = by_cell(table.changes)
             lines += ["", f"  Table {table.table}: {table.summary}"]

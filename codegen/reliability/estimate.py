@@ -56,7 +56,7 @@ def robust_beta(margin: Margin, seed: Seed) -> Sampled:
 def certain_beta(margin: Margin) -> Sampled:
     """Of a limit state with no random variable: it never fails, or always."""
     failing = fails(margin(np.zeros((0, margin.cells, 1)))[:, 0])
-    return Sampled(np.where(failing, -np.inf, np.inf), *np.zeros((2, margin.cells)), np.ones(margin.cells, bool))
+    return Sampled.exact(np.where(failing, -np.inf, np.inf))
 
 
 def trusted_beta(margin: Margin, seed: Seed) -> Sampled:

@@ -17,6 +17,7 @@ from .sqp import nearest_by_sqp
 
 _RADII = np.array([0, 1, 2, 3, 4, 5.5, 7.5, 10, 14, 22, REACH])
 _SAME_POINT = 0.05
+_MERGING = 0.15  # Searches that come this close would end on one point.
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ def design_points(margin: Margin, *, rays: int = 0, fallback: bool = True) -> De
         sign = np.where(fails(g[:, 0]), -1.0, 1.0)
         origin, radius = _starting_points(margin, sign, _downhill(margin) * sign[:, None], rays)
         u = origin.copy()
-        done, failed = _iterate(margin, u, np.isfinite(radius))
+        done, failed = _search(margin, u, radius)
         seen = np.where(radius > 0, radius, np.inf)
         if fallback:
             best = np.where(done, norm(u), np.inf).min(axis=1, keepdims=True)
@@ -136,9 +137,26 @@ def _starting_points(margin: Margin, sign: Array, downhill: Array, rays: int) ->
     return np.concatenate([np.zeros((size, cells, 1)), np.where(met, outer, 0.0) * directions], axis=2), radius
 
 
-def _iterate(margin: Margin, u: Array, active: Mask, most: int = 60) -> tuple[Mask, Mask]:
-    """Move `u` in place. Returns which starts converged, and which failed; the rest merged with another."""
-    done, failed = np.zeros_like(active), np.zeros_like(active)
+def _search(margin: Margin, u: Array, radius: Array) -> tuple[Mask, Mask]:
+    """As `_iterate`: from the origin and the nearest ray, then from each ray that those do not explain.
+
+    A ray that meets failure beyond the tangent plane of a known design point shows no region that is not counted.
+    """
+    starts, first = u.copy(), np.isfinite(radius) & (np.arange(radius.shape[1]) < 2)
+    done, failed = _iterate(margin, u, first.copy())
+    distance = norm(u[..., :2])
+    depth = np.einsum("ick,icj->ckj", starts, u[..., :2]) / distance[:, None] - distance[:, None]
+    explained = ((depth > 0) & done[:, None, :2]).any(axis=2)
+    later = _iterate(margin, u, np.isfinite(radius) & ~first & ~explained, done)
+    return done | later[0], failed | later[1]
+
+
+def _iterate(margin: Margin, u: Array, active: Mask, known: Mask | None = None, most: int = 60) -> tuple[Mask, Mask]:
+    """Move `u` in place. Returns which starts converged, and which failed; the rest merged with another.
+
+    `known` are starts that have converged already.
+    """
+    done, failed = np.zeros_like(active) if known is None else known.copy(), np.zeros_like(active)
     last_u, last_drift = u.copy(), np.zeros_like(u)
     for iteration in range(most):
         cell, start = np.nonzero(active)
@@ -161,8 +179,8 @@ def _iterate(margin: Margin, u: Array, active: Mask, most: int = 60) -> tuple[Ma
         arrived |= (fraction == 0) & (np.abs(gap) < 1e-6) & (norm(drift) < 1e-3)
         done[cell, start], failed[cell, start] = arrived, ~arrived & (fraction == 0)
         active[cell, start] = fraction > 0
-        if iteration in (1, 2, 4, 8):
-            active &= ~_duplicates(u, active | done, done)
+        if iteration in (1, 2, 3, 4, 6, 8):
+            active &= ~_duplicates(u, active | done, done, within=_MERGING)
     return done & (norm(u) < REACH), failed | active
 
 

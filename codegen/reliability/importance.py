@@ -40,6 +40,10 @@ class Sampled:
     undefined: Array
     sure: Mask
 
+    @classmethod
+    def exact(cls, beta: Array) -> "Sampled":
+        return cls(beta, np.zeros(len(beta)), np.zeros(len(beta)), np.ones(len(beta), bool))
+
     def take(self, rows: Index) -> "Sampled":
         return Sampled(self.beta[rows], self.error[rows], self.undefined[rows], self.sure[rows])
 

@@ -26,15 +26,18 @@ class Solution:
     beyond: Array
 
 
-def solve_for_beta(family: Family, target: Array) -> Solution:
-    """Iterate on the sphere of radius β from every axis; where that fails, bracket the root of FORM."""
+def solve_for_beta(family: Family, target: Array, scanned: int = 17) -> Solution:
+    """Iterate on the sphere of radius β from every axis; where that fails, bracket the root of FORM.
+
+    If the ends of the range bracket none, so many positions are `scanned` for one.
+    """
     with np.errstate(all="ignore"):
         rows = np.arange(len(target))
         position, u, slope, solved = _on_sphere(family, rows, target)
         beyond = np.zeros(len(target))
         rest = rows[~solved]
         if rest.size:
-            position[rest], u[:, rest], slope[rest], beyond[rest] = _by_bracket(family, rest, target[rest])
+            position[rest], u[:, rest], slope[rest], beyond[rest] = _by_bracket(family, rest, target[rest], scanned)
     return Solution(position, u, slope, beyond)
 
 
@@ -104,12 +107,12 @@ def _merge(u: Array, active: Mask, target: Array) -> None:
     active[rows] = live
 
 
-def _by_bracket(family: Family, rows: Index, target: Array) -> tuple[Array, Array, Array, Array]:
+def _by_bracket(family: Family, rows: Index, target: Array, scanned: int) -> tuple[Array, Array, Array, Array]:
     def excess(subset: Index, position: Array) -> Array:
         points = design_points(family(rows[subset], position), fallback=False)
         return np.clip(points.sign * points.centre_distance[:, 0], -40, 40) - target[subset]
 
-    position, beyond = find_roots(excess, len(rows), tolerance=1e-5, positions=np.linspace(0, 1, 9))
+    position, beyond = find_roots(excess, len(rows), tolerance=1e-5, positions=np.linspace(0, 1, scanned))
     found = np.flatnonzero(~np.isnan(position))
     u, slope = np.zeros((family(rows[:1], np.zeros(1)).size, len(rows))), np.full(len(rows), np.nan)
     if found.size:

@@ -7,8 +7,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from .. import resources
+from ..assessment.audit import misreadings
+from ..assessment.findings import SHORTFALL
 from ..calibration.builder import compute_tables
+from ..calibration.measure import VERIFICATION
 from ..edition.edition import PAGE, Edition, edition_files
 from ..edition.formats import as_stored
 from ..edition.store import replace_folder, write_file
@@ -57,11 +62,12 @@ class Built:
     @property
     def warnings(self) -> list[str]:
         counts = [(table, status, table.status.count(status)) for table in self.tables.values() for status in FAILURES]
-        return [
+        failures = [
             f"{self.name} {table.name}: {count} cells are {status}, and hold no number"
             for table, status, count in counts
             if count
         ]
+        return failures + [f"{self.name} {t.name}: {warning}" for t in self.tables.values() for warning in t.warnings]
 
 
 def build(
@@ -121,11 +127,14 @@ def build(
 def _prepare(order: Order, work: Work) -> Built:
     rule = load_rule(order.rule, order.settings, us_units=order.us_units, tables=order.tables)
     if order.folder is None:
-        return Built(rule.name, None, compute_tables(rule, order.tables or rule.tables, work))
+        computed = compute_tables(rule, order.tables or rule.tables, work)
+        _refuse_misreadings(rule, computed, work)
+        return Built(rule.name, None, computed)
     earlier = _earlier_edition(order.folder)
     kept = _kept_tables(rule, earlier, order) if earlier and order.tables else {}
     computed = compute_tables(rule, order.tables or rule.tables, work)
     tables = {name: table for name in rule.tables if (table := computed.get(name) or kept.get(name)) is not None}
+    _refuse_misreadings(rule, tables, work)
     built_by = {name: earlier.built_by(name) for name in kept} if earlier else {}
     files = edition_files(rule, tables, order.folder, built_by, _templates_record(rule, tables, order))
     # A page or workbook that is there already is made anew, since it would otherwise show the old numbers.
@@ -145,6 +154,13 @@ def _prepare(order: Order, work: Work) -> Built:
         files,
         [f"{name}.csv" for name in earlier.manifest["tables"]] if earlier else (),
     )
+
+
+def _refuse_misreadings(rule: Rule, tables: Mapping[str, Table], work: Work) -> None:
+    """A table may keep its own promise, and a check still break it by the way in which it uses the values."""
+    with np.errstate(all="ignore"):
+        for fault in misreadings(rule, tables, work, (rule.file.seed, VERIFICATION), 0.75 * SHORTFALL):
+            raise RuleError(f"{rule.source}: {fault}")
 
 
 def _publication(rule: Rule, tables: Mapping[str, Table], order: Order) -> "Publication":

@@ -8,11 +8,12 @@ from pathlib import Path
 
 from ..checking.batch import Batch, check_sheet
 from ..checking.cell import look_up
+from ..checking.definitions import Tables
 from ..checking.given import by_proper_name, missing_message, read_values
 from ..checking.plan import Plan, make_plan
 from ..checking.runner import Outcome, run
 from ..checking.spectral import SOURCES, shape_inputs, shape_name, spectral_inputs
-from ..edition.edition import open_edition
+from ..edition.edition import Edition, open_edition
 from ..edition.label import edition_label
 from ..edition.store import write_file
 from ..edition.table import Table
@@ -41,10 +42,22 @@ def _label_as_written(rule: Rule) -> str:
     return edition_label(rule.name, rule.fingerprint, {}, {})
 
 
+def _unsearched(plan: Plan, edition: Edition) -> list[str]:
+    """A warning for tables that were verified at a few places only, as the first version of psfgen did."""
+    names = dict.fromkeys(domain.reading.table.name for domain in plan.domains if domain.promises and domain.reading)
+    return [
+        f"the table '{name}' was built by psfgen 0.1.0, which could miss an unsafe design; "
+        f"run `psfgen verify {edition.folder}`, or build it again"
+        for name in names
+        if edition.built_by(name) == "0.1.0"
+    ]
+
+
 @dataclass(frozen=True)
 class Checker:
     plan: Plan
     edition: str
+    tables: Tables
     warnings: list[str] = field(default_factory=list)
 
     @classmethod
@@ -56,9 +69,10 @@ class Checker:
             plan = make_plan(rule, rule.check(check), _no_tables)
         except _NeedsTables:
             rule, edition = open_edition(rule, tables)
-            plan = make_plan(rule, rule.check(check), cache(edition.table))
-            return cls(plan, edition.label)
-        return cls(plan, _label_as_written(rule))
+            published = cache(edition.table)
+            plan = make_plan(rule, rule.check(check), published)
+            return cls(plan, edition.label, published, _unsearched(plan, edition))
+        return cls(plan, _label_as_written(rule), _no_tables)
 
     def read(self, typed: Mapping[str, object]) -> dict[str, float]:
         """The values given by name, with those that a spectrum stands for."""

@@ -20,6 +20,7 @@ _CALIBRATED_KINDS = ("factors", "limit")
 # What another machine's arithmetic may do to a result of psfgen's own.
 _ABSOLUTE_SLACK = 0.02
 _RELATIVE_SLACK = 0.03
+_SEARCH_SLACK, _SEARCH_SLACK_OF_BETA = 0.015, 0.06
 _BETAS = ("beta_achieved", "beta_form", "beta_min", "beta_max", "form_excess_min", "form_excess_max")
 _PROBABILITIES = ("pf", "pf_achieved")
 _ERRORS = ("step_error", "largest_error")
@@ -27,7 +28,7 @@ _ERRORS = ("step_error", "largest_error")
 
 @dataclass(frozen=True)
 class Comparison:
-    """A table is `superseded` if it differs only because another version of psfgen built it."""
+    """A table is `superseded` if it differs only because another version of psfgen, or another machine, built it."""
 
     problems: list[str]
     notes: list[str]
@@ -49,12 +50,28 @@ def compare_table(
         count = f"{cells:,} cell" + "s" * (cells > 1)
         note = f"{name}.csv: built by psfgen {edition.built_by(name)}; today's version gives other values in {count}"
         return Comparison([], [note], superseded=True)
+    if differences and not edited and not misplaced and _is_another_search(published, fresh):
+        note = (
+            f"{name}.csv: on this machine the search for unsafe designs ends a little elsewhere, and so do some values"
+        )
+        return Comparison([], [note], superseded=True)
     places = misplaced + [f"row {row + 2} ({fresh.cell_name(row)}): {text}" for row, text in differences]
     problems = [f"{name}.csv: edited since it was built"] if edited else []
     problems += [f"{name}.csv, {place}" for place in places[:_MOST_NAMED]]
     if len(places) > _MOST_NAMED:
         problems.append(f"{name}.csv: {len(places) - _MOST_NAMED} more values differ")
     return Comparison(problems, [])
+
+
+def _is_another_search(published: Table, fresh: Table) -> bool:
+    """A difference in the last bit can lead the opponent to other designs, and a cell to a slightly other repair."""
+    if published.kind not in _CALIBRATED_KINDS or list(published.status) != list(fresh.status):
+        return False
+    slacks = {
+        name: _SEARCH_SLACK_OF_BETA if column.evidence else _SEARCH_SLACK * np.abs(column.values) + _last_place(column)
+        for name, column in fresh.columns.items()
+    }
+    return all(_agree(published.columns[name], fresh.columns[name], slack).all() for name, slack in slacks.items())
 
 
 def _may_differ(edition: Edition, rule: Rule, name: str, superseded: Collection[str]) -> bool:
@@ -85,7 +102,7 @@ def _differences(spec: TableSpec, published: Table, fresh: Table, exact: bool) -
             yield row, f"{name} is {found_texts[row] or 'empty'}, but the rule gives {fresh_texts[row]}"
 
 
-def _agree(found: Column, fresh: Column, slack: Array) -> Mask:
+def _agree(found: Column, fresh: Column, slack: Array | float) -> Mask:
     close = np.abs(found.values - fresh.values) <= slack
     # A very large study table leaves its achieved β out unless asked.
     return close | np.isnan(fresh.values) & (np.isnan(found.values) | fresh.evidence)

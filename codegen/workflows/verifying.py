@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ..assessment.audit import audit_table, misreadings
+from ..assessment.findings import SHORTFALL
 from ..calibration.builder import compute_tables
 from ..calibration.measure import AUDIT
-from ..calibration.problem import Problem
 from ..edition.edition import Edition, editions_in
 from ..edition.table import Table
 from ..errors import PsfgenError
@@ -19,9 +20,6 @@ from ..rulebook.schema.tables import VerifiedTable
 from ..work import Work
 from .parallel import each
 from .table_comparison import compare_table
-
-SHORTFALL = 0.02
-_MOST_NAMED = 10
 
 
 def verify(folder: Path, work: Work, seed: int | None = None) -> list[Finding]:
@@ -60,10 +58,12 @@ def _verify_edition(task: tuple[Edition, int], work: Work) -> Finding:
                 superseded[name] = published
             same_cells = published.cell_names() == fresh[name].cell_names()
             if isinstance(rule.tables[name].entry, VerifiedTable) and same_cells:
-                margin, short = _remeasure(rule, published, fresh | superseded, work, seed)
-                margins |= {name: margin} if np.isfinite(margin) else {}
-                problems += short
+                audit = audit_table(rule, published, fresh | superseded, work.on(f"{rule.name} {name}"), (seed, AUDIT))
+                margins |= {name: round(audit.least, 4)} if np.isfinite(audit.least) else {}
+                problems += audit.faults
         if intact:
+            tables = {name: edition.table(name) for name in entries}
+            problems += misreadings(edition.load(edition.rule_copy), tables, work, (seed, AUDIT), SHORTFALL)
             proof = proofread(edition)
             problems += proof.problems
             notes += proof.notes
@@ -71,7 +71,7 @@ def _verify_edition(task: tuple[Edition, int], work: Work) -> Finding:
             notes += [f"{path.name} was not read, since its tables are not sound" for path in published_files(edition)]
     except PsfgenError as error:
         problems.append(str(error))
-    notes += [f"β was measured anew with the seed {seed}"] if margins else []
+    notes += [f"the opponent searched anew with the seed {seed}"] if margins else []
     return Finding(edition.name, tuple(problems), margins, tuple(notes))
 
 
@@ -87,15 +87,3 @@ def _recomputed(edition: Edition, work: Work) -> Iterator[tuple[Rule, Table, dic
         found += [(len(rule.with_needs([name])), name, rule, fresh) for name in names]
     for _, name, rule, fresh in sorted(found, key=lambda entry: entry[0]):
         yield rule, edition.table(name, trusting=True), fresh
-
-
-def _remeasure(rule: Rule, table: Table, tables: dict[str, Table], work: Work, seed: int) -> tuple[float, list[str]]:
-    spec = rule.tables[table.name]
-    excess = audit(Problem(rule, spec, tables.__getitem__, work.on(f"{rule.name} {table.name}")), table, (seed, AUDIT))
-    short = np.flatnonzero(excess < -SHORTFALL).tolist() if getattr(spec.entry, "objective", "") != "closest" else []
-    texts = [
-        f"{table.name} ({table.cell_name(row)}): β "
-        + (f"falls {-excess[row]:.3f} short of its target" if excess[row] > -100 else "cannot be measured")
-        for row in short[:_MOST_NAMED]
-    ]
-    return round(float(excess.min()), 4), texts

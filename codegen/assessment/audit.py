@@ -1,0 +1,81 @@
+"""The opponent against finished tables: for `verify`, and for the checks that a build has not yet tried."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..checking.plan import make_plan
+from ..edition.table import Table
+from ..reliability.estimate import Seed
+from ..rulebook.rule import Rule
+from ..work import Work
+from .advice import shortfall_text
+from .findings import SHORTFALL
+from .promises import check_driver, opponent_of, promised_domains, table_driver
+
+_MOST_NAMED = 10
+# A table is searched cell by cell for its own promise. How a check reads it shows in a sample of its cells.
+_EFFORT_ON_READERS, _BOXES_OF_READERS = 0.4, 400
+
+
+@dataclass(frozen=True)
+class Audit:
+    """`least` is the least excess of β over its target, +inf if no design passes. `faults` are the broken promises."""
+
+    least: float
+    faults: list[str]
+
+
+def promises_its_target(rule: Rule, table: str) -> bool:
+    return getattr(rule.tables[table].entry, "objective", "") != "closest"
+
+
+def audit_table(rule: Rule, table: Table, tables: Mapping[str, Table], work: Work, seed: Seed) -> Audit:
+    """A table of factors or limits, which reads others of `tables`."""
+    driver = table_driver(rule, table, tables.__getitem__)
+    opponent = opponent_of(driver, rule.tables[table.name].domain, work, seed)
+    found = opponent.attack()
+    worst = found.worst_in_each_box()
+    short = worst[found.excess[worst] < -SHORTFALL] if promises_its_target(rule, table.name) else worst[:0]
+    faults = []
+    for row in short[:_MOST_NAMED].tolist():
+        cell = table.cell_name(found.boxes[row] // (driver.region.boxes // len(table)))
+        words = (
+            "cannot be measured"
+            if np.isinf(found.excess[row])
+            else f"falls {-found.excess[row]:.3f} short of its target"
+        )
+        faults.append(f"{table.name} ({cell}): β {words}: {shortfall_text(opponent, found, row)}")
+    return Audit(float(found.excess.min(initial=np.inf)), faults)
+
+
+class _NotBuilt(Exception):
+    pass
+
+
+def misreadings(rule: Rule, tables: Mapping[str, Table], work: Work, seed: Seed, allowed: float) -> Iterator[str]:
+    """For each check that looks a verified value up and yet passes a design over `allowed` short of its target."""
+
+    def built(name: str) -> Table:
+        if name not in tables:
+            raise _NotBuilt
+        return tables[name]
+
+    for check in rule.checks.values():
+        try:
+            plan = make_plan(rule, check, built)
+        except _NotBuilt:
+            continue
+        for domain in promised_domains(plan):
+            name = domain.reading.table.name if domain.reading else ""
+            if name == check.factors or not promises_its_target(rule, name):
+                continue
+            driver = check_driver(plan, domain, built)
+            opponent = opponent_of(
+                driver, domain.stated, work.on(f"{rule.name} {check.name}"), seed, _EFFORT_ON_READERS
+            )
+            found = opponent.attack(np.sort(opponent.random.permutation(driver.region.boxes)[:_BOXES_OF_READERS]))
+            if found.excess.min(initial=0) < -allowed:
+                text = shortfall_text(opponent, found, int(found.excess.argmin()))
+                yield f"checks.{check.name}: breaks the promise of the table '{name}': {text}"

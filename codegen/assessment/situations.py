@@ -1,0 +1,123 @@
+"""What a check delivers in its typical situations: the weighted mean of β, its spread, and its penalty."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from ..arrays import Array, Index, Mask
+from ..edition.table import axis_label
+from ..errors import InputError, suggest
+from ..expressions.program import evaluate
+from ..expressions.tree import Name, inline, names_in
+from ..results import Group
+from ..rulebook.rule import Rule, StatedDomain
+from .findings import Findings
+from .opponent import Opponent
+from .region import Coordinate, Points, Region, Role
+
+MOST_SITUATIONS = 50_000  # In all cells together.
+
+
+@dataclass(frozen=True)
+class Situations:
+    """The designs on the limit of a check in each situation of each cell. In `missing` more, no design passes."""
+
+    found: Findings
+    weights: Array
+    missing: int
+
+    def statistics(self, members: Mask) -> dict[str, float | None]:
+        """`mean_beta`, `spread` and `penalty` of some situations; None where they have no weight or no target."""
+        weights, found = self.weights[members], self.found.take(members)
+        if not weights.sum() > 0:
+            return dict.fromkeys(("mean_beta", "spread", "penalty"))
+        beta = found.excess + np.nan_to_num(found.target)
+        mean = np.average(beta, weights=weights)
+        spread = np.sqrt(np.average((beta - mean) ** 2, weights=weights))
+        penalty = np.average((beta - found.target) ** 2, weights=weights)
+        numbers = {"mean_beta": mean, "spread": spread, "penalty": penalty}
+        return {name: round(float(value), 5) if np.isfinite(value) else None for name, value in numbers.items()}
+
+
+def _usual_fraction(rule: Rule, stated: StatedDomain, coordinate: Coordinate) -> float:
+    """Where a coordinate that is no situation is held: on a table's value, or at what the rule's examples give."""
+    if any(axis.name == coordinate.name and axis.between == "bands" for axis in stated.axes):
+        return 0.5
+    if coordinate.role in (Role.AXIS, Role.NEIGHBOUR):
+        return 0.0
+    given = [name for name, spec in rule.inputs.items() if spec.example is not None or spec.default is None]
+    node = inline(Name(coordinate.name), rule.with_defaults(), given)
+    if len(coordinate.intervals) > 1 or not set(names_in(node)) <= set(given):
+        return 0.5
+    usual = evaluate(node, {name: np.float64(rule.inputs[name].typical) for name in given})
+    low, high = coordinate.intervals[0]
+    return float(coordinate.fraction(usual)) if coordinate.is_choice or low <= usual <= high else 0.5
+
+
+def measure_situations(opponent: Opponent, stated: StatedDomain) -> Situations:
+    """Each cell of a table weighs the same."""
+    region, rule = opponent.driver.region, opponent.driver.rule
+    fractions = [
+        np.unique(c.fraction(np.array(c.listed))) if c.role is Role.SITUATION else [_usual_fraction(rule, stated, c)]
+        for c in region.coordinates
+    ]
+    in_a_box = np.array(list(product(*fractions, [0.0], [0.5])))
+    if region.boxes * len(in_a_box) > MOST_SITUATIONS:
+        raise InputError(f"{rule.source}: {stated.key}: has over {MOST_SITUATIONS:,} situations in all its cells")
+    points = Points(np.arange(region.boxes).repeat(len(in_a_box)), np.tile(in_a_box, (region.boxes, 1)))
+    found = opponent.closely(points)
+    values, weights = region.values(found.points), np.ones(len(found))
+    for axis, given in stated.situations:
+        distance = np.abs(values[axis.name][:, None] - axis.values)
+        weights *= (distance == distance.min(axis=1, keepdims=True)) @ given
+    return Situations(found, weights, len(points) - len(found))
+
+
+def grouping_columns(region: Region, names: Sequence[str]) -> list[int]:
+    """The places of some axes or situations among the coordinates."""
+    known = {
+        c.name: place for place, c in enumerate(region.coordinates) if c.listed or c.role in (Role.AXIS, Role.NEIGHBOUR)
+    }
+    for name in (name for name in names if name not in known):
+        hint = suggest(name, known) if known else "; this check has none"
+        raise InputError(f"--by: '{name}' is no axis or situation of this check{hint}")
+    return [known[name] for name in dict.fromkeys(names)]
+
+
+def _places(region: Region, points: Points, column: int) -> Index:
+    """Each point's interval along an axis, or the situation that it is in; -1 between two situations."""
+    coordinate, intervals = region.coordinates[column], region.intervals(points.boxes)[:, column]
+    if not coordinate.listed:
+        return intervals
+    values = coordinate.value(intervals, points.fractions[:, column])
+    same = np.isclose(values[:, None], coordinate.listed, rtol=1e-6, atol=1e-6 * coordinate.knee)
+    return np.where(same.any(axis=1), same.argmax(axis=1), -1)
+
+
+def _label(rule: Rule, stated: StatedDomain, coordinate: Coordinate, place: int) -> float | str:
+    for axis in (axis for axis in stated.axes if axis.name == coordinate.name and axis.between == "bands"):
+        return axis_label(axis, place, False)
+    value = coordinate.listed[place] if coordinate.listed else coordinate.intervals[place][0]
+    quantity = coordinate.quantity
+    return quantity.show(value) if quantity.options else float(f"{rule.shown(quantity.unit).from_si(value):.9g}")
+
+
+def groups_of(
+    opponent: Opponent, stated: StatedDomain, situations: Situations, worst: Findings, columns: Sequence[int]
+) -> tuple[Group, ...]:
+    """The situations by the values of some coordinates. A group's least β counts the `worst` designs in it too."""
+    region, rule, found = opponent.driver.region, opponent.driver.rule, Findings.joined([situations.found, worst])
+    keys = np.column_stack([_places(region, found.points, column) for column in columns])
+    groups = []
+    for key in np.unique(keys[: len(situations.found)], axis=0):
+        members = (keys == key).all(axis=1)
+        own, coordinates = members[: len(situations.found)], [region.coordinates[column] for column in columns]
+        values: Mapping[str, float | str] = {
+            c.name: _label(rule, stated, c, p) for c, p in zip(coordinates, key, strict=True)
+        }
+        share = float(situations.weights[own].sum() / (situations.weights.sum() or 1))
+        least = float(np.min(found.excess[members] + np.nan_to_num(found.target[members])))
+        groups.append(Group(values, round(share, 6), round(least, 4), **situations.statistics(own)))
+    return tuple(groups)

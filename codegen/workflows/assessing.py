@@ -1,0 +1,160 @@
+"""`assess`: the reliability that a check delivers, over all the designs that it passes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ..assessment.advice import domain_lines, mend_text
+from ..assessment.drivers import CheckDriver
+from ..assessment.findings import SHORTFALL, Findings
+from ..assessment.opponent import Opponent
+from ..assessment.promises import check_driver, opponent_of, promised_domains, unstated_domain
+from ..assessment.realising import as_inputs
+from ..assessment.region import Role
+from ..assessment.situations import Situations, grouping_columns, groups_of, measure_situations
+from ..calibration.measure import AUDIT
+from ..calibration.problem import Problem
+from ..checking.domain import Domain
+from ..checking.records import shown_value
+from ..checking.runner import PASS, run
+from ..edition.store import write_file
+from ..errors import InputError, RuleError
+from ..reliability.estimate import Seed
+from ..results import AssessResult, WorstDesign
+from ..rulebook.loader import RuleName
+from ..work import Work
+from .checking import Checker
+
+
+@dataclass(frozen=True)
+class _Search:
+    domain: Domain
+    driver: CheckDriver
+    opponent: Opponent
+
+
+def assess(
+    name: RuleName,
+    check: str | None,
+    tables: Path | None,
+    by: Sequence[str],
+    seed: int | None,
+    output: Path | None,
+    work: Work,
+    templates: Path | None = None,
+) -> AssessResult:
+    """Search each domain of a check. The situations and the groups `by` are those of the first."""
+    if output is not None and output.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{output}: an assessment is a page, so its name must end in .html")
+    checker = Checker.open(name, check, tables)
+    rule = checker.plan.rule
+    seed = rule.file.seed if seed is None else seed
+    searches = _searches(checker, work.on(f"{rule.name} {checker.plan.check.name}"), (seed, AUDIT))
+    first = searches[0]
+    columns = grouping_columns(first.driver.region, by)
+    findings = [search.opponent.attack() for search in searches]
+    situations = None
+    if first.domain.stated.situations or columns:
+        situations = measure_situations(first.opponent, first.domain.stated)
+        findings[0] = Findings.joined([findings[0], situations.found])
+    if not any(map(len, findings)):
+        raise InputError(f"{rule.source}: no design was found that passes the check '{checker.plan.check.name}'")
+    # A domain with a target speaks before one without.
+    ranked = [(bool(np.isnan(f.target).all()), f.excess.min(initial=np.inf), place) for place, f in enumerate(findings)]
+    has_no_target, least, place = min(ranked)
+    search, found = searches[place], findings[place]
+    holds = None if has_no_target else bool(least >= -SHORTFALL)
+    worst = found.take(np.array([found.excess.argmin()]))
+    weighted = situations if first.domain.stated.situations else None
+    result = AssessResult(
+        rule=rule.name,
+        check=checker.plan.check.name,
+        edition=checker.edition,
+        holds=holds,
+        worst=_worst_design(search, worst),
+        mend=mend_text(search.opponent, worst) if holds is False and search.domain.promises else "",
+        groups=groups_of(first.opponent, first.domain.stated, situations, findings[0], columns)
+        if situations and columns
+        else (),
+        situations=len(weighted.found) if weighted else 0,
+        domain=tuple(domain_lines(search.driver, search.domain)),
+        designs_tried=sum(len(one.opponent.tried) for one in searches),
+        seed=seed,
+        notes=tuple(_notes(checker, search, weighted)),
+        **(weighted.statistics(np.ones(len(weighted.found), bool)) if weighted else {}),
+    )
+    if output is not None:
+        _write_page(output, templates, checker, result, search, worst, weighted)
+    return result
+
+
+def _searches(checker: Checker, work: Work, seed: Seed) -> list[_Search]:
+    """The check's own domain and those of its verified tables; or else whatever its inputs allow."""
+    plan, rule = checker.plan, checker.plan.rule
+    domains = [*(domain for domain in plan.domains if domain.reading is None), *promised_domains(plan)]
+    if not domains and rule.limit_state is None:
+        return [_growth_search(checker, work, seed)]
+    drivers = [(domain, check_driver(plan, domain, checker.tables)) for domain in domains or [unstated_domain(plan)]]
+    return [_Search(domain, driver, opponent_of(driver, domain.stated, work, seed)) for domain, driver in drivers]
+
+
+def _growth_search(checker: Checker, work: Work, seed: Seed) -> _Search:
+    from ..calibration.growth_gauge import CYCLES, GrowthGauge
+
+    plan, rule = checker.plan, checker.plan.rule
+    for domain in plan.domains:
+        if domain.reading and domain.reading.table.kind == "growth-limit" and CYCLES in plan.inputs:
+            driver = check_driver(plan, domain, checker.tables)
+            gauge = GrowthGauge(Problem(rule, rule.tables[domain.reading.table.name], checker.tables, work))
+            return _Search(domain, driver, Opponent(driver, gauge, seed))
+    raise RuleError(
+        f"{rule.source}: checks.{plan.check.name}: its designs have no β to assess; "
+        "the rule needs a [limit_state], or the check a domain with a g of its own"
+    )
+
+
+def _worst_design(search: _Search, worst: Findings) -> WorstDesign:
+    """By its inputs. Where no inputs give the values that its equations were set to, those are named too."""
+    driver, rule = search.driver, search.driver.rule
+    design = driver.designs(worst.points).values
+    values = as_inputs(driver, design, 1)
+    outcome = run(driver.plan, values)
+    values |= {name: outcome.values[name] for name in driver.plan.inputs}
+    values = {name: values[name] for name in rule.inputs if name in values}
+    if outcome.verdicts[0] != PASS:
+        values |= {name: value for name, value in design.items() if name in rule.quantities}
+    units = {name: rule.shown(rule.quantities[name].unit).text for name in values if rule.quantities[name].unit.text}
+    beta, target = (round(float(v[0]), 4) if np.isfinite(v[0]) else None for v in (worst.beta, worst.target))
+    return WorstDesign(beta, target, {name: shown_value(rule, name, float(v[0])) for name, v in values.items()}, units)
+
+
+def _notes(checker: Checker, search: _Search, situations: Situations | None) -> list[str]:
+    notes = [remark.texts[0] for remark in checker.plan.remarks if remark.is_unconditional]
+    unstated = [c.name for c in search.driver.region.coordinates if c.role is Role.UNSTATED and not c.is_choice]
+    if unstated := [name for name in unstated if name not in search.domain.displaced]:
+        notes.append(f"no domain gives a range for {', '.join(unstated)}; the check may accept more than was searched")
+    if situations and situations.missing:
+        notes.append(f"in {situations.missing:,} situations no design passes; they are left out of the mean")
+    if search.opponent.gauge.thorough:
+        notes.append("the fast estimate of β disagreed with the robust one, so slower estimates were used")
+    return notes
+
+
+def _write_page(
+    output: Path,
+    templates: Path | None,
+    checker: Checker,
+    result: AssessResult,
+    search: _Search,
+    worst: Findings,
+    situations: Situations | None,
+) -> None:
+    from ..publishing.assessment_page import assessment_page
+    from ..publishing.templating import Templates
+
+    page = assessment_page(
+        Templates(templates), checker.plan, result, search.driver.region, search.opponent.tried, worst, situations
+    )
+    write_file(output, page.encode())
