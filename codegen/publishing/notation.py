@@ -13,7 +13,7 @@ from ..checking.runner import Outcome
 from ..expressions.dimensions import is_condition
 from ..expressions.program import evaluate
 from ..expressions.readable import MathML, PlainText, digits
-from ..expressions.tree import Call, Name, Node, Number, rewrite
+from ..expressions.tree import Call, Name, Node, Number, reach, rewrite
 from ..rulebook.models import MODEL_ARGUMENTS
 from ..rulebook.rule import Rule
 
@@ -92,9 +92,10 @@ class Notation:
                 )
 
     def parameters(self) -> list[dict[str, str]]:
+        """A row for each parameter, with its value, which may come by way of equations or steps."""
         rule, rows = self.rule, []
         constants: dict[str, float] = {}
-        for name in (name for name in rule.definitions if name in rule.file.parameters):
+        for name in reach(map(Name, rule.file.parameters), rule.definitions):
             constants[name] = evaluate(rule.definitions[name], constants)
         for name, entry in rule.file.parameters.items():
             value = self.value(name, float(constants[name]), 7)
