@@ -9,6 +9,7 @@ from scipy import optimize, special, stats
 from ..arrays import Array
 from ..errors import ConvergenceError, InputError
 from ..results import FitResult, Parameter
+from .conditional import Bounds
 from .data import Data, Measured, Wanted, read_data
 from .goodness import Plot, goodness, paper_ticks, plotting_positions, poor_fit
 from .options import Options
@@ -17,6 +18,7 @@ from .regression import NORMAL, SMALLEST, Regression, parameter, regress
 LIFE = Wanted(("life", "time", "time to failure", "cycles", "cycles to failure"))
 MODELS = ("weibull", "weibull3", "lognormal", "two-segments")
 _HEIGHTS = 41
+_PERCENTS = (1, 10, 50)
 _FEWEST_A_SEGMENT = 4
 
 
@@ -104,11 +106,13 @@ def _reading(shape: Parameter) -> str:
 def _straight(data: Data, kind: str, heights: Array, confidence: float) -> _Model:
     life, lognormal = data.columns[0], kind == "lognormal"
     fit, likelihood = _regress(data, lognormal=lognormal)
+    bounds = Bounds(fit, data.run_out, confidence)
 
-    def lives(z: float) -> Array:
-        return np.exp(fit.linear(1, z=z, confidence=confidence))
+    def lives(heights: Array) -> Array:
+        return np.exp(bounds.fractiles(heights))
 
-    centre, sigma = parameter(lives(0), life.unit.text), fit.scatter(confidence)
+    at_centre, *at_percents = lives(np.array([0, *fit.noise.law.ppf(np.array(_PERCENTS) / 100)])).T
+    centre, sigma = parameter(at_centre, life.unit.text), bounds.scatter()
     if lognormal:
         parameters = {"median": centre, "sigma_ln": parameter(sigma)}
         line = f'life = {{ dist = "lognormal", median = {life.text(centre.value)}, sigma_ln = {fit.sigma:.5g} }}'
@@ -119,13 +123,13 @@ def _straight(data: Data, kind: str, heights: Array, confidence: float) -> _Mode
         kind.capitalize(),
         parameters,
         ["[variables]", line],
-        np.array(list(map(lives, heights))).T,
+        lives(heights),
         likelihood,
         measures,
     )
     model.results = {
-        f"life_at_{percent}_percent": parameter(lives(fit.noise.law.ppf(percent / 100)), life.unit.text)
-        for percent in (1, 10, 50)
+        f"life_at_{percent}_percent": parameter(values, life.unit.text)
+        for percent, values in zip(_PERCENTS, at_percents, strict=True)
     }
     if not lognormal:
         model.findings.append(_reading(parameters["shape"]))
@@ -252,7 +256,7 @@ def _compare_shapes(model: _Model, first: Data, second: Data, confidence: float)
     deviance = 2 * (sum(fit.log_likelihood for fit in apart) - joint.log_likelihood)
     chance = float(stats.chi2.sf(deviance, 1))
     model.results |= {
-        "other_shape": parameter(1 / apart[1].scatter(confidence)),
+        "other_shape": parameter(1 / Bounds(apart[1], second.run_out, confidence).scatter()),
         "same_shape_p_value": Parameter(chance),
     }
     if chance < 1 - confidence:

@@ -55,11 +55,9 @@ class Regression:
         width = stats.t.ppf((1 + confidence) / 2, self.failures - len(self.coefficients)) * self.inflation
         return value + np.array([0, -1, 1]) * width * np.sqrt(gradient @ self.covariance @ gradient)
 
-    def linear(self, *weights: float, z: float = 0, confidence: float) -> Array:
-        """weights · b + z · σ."""
-        return self.interval(
-            float(self.coefficients @ weights) + z * self.sigma, np.array([*weights, z * self.sigma]), confidence
-        )
+    def linear(self, *weights: float, confidence: float) -> Array:
+        """weights · b."""
+        return self.interval(float(self.coefficients @ weights), np.array([*weights, 0]), confidence)
 
     def scatter(self, confidence: float) -> Array:
         return np.exp(self.interval(np.log(self.sigma), np.eye(len(self.covariance))[-1], confidence))
