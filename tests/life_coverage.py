@@ -36,16 +36,29 @@ def sample(law, ending, count, share, random):
             return np.minimum(logs, stop), logs > stop
 
 
-def misses(model, plan, samples, confidence=0.95):
+def by_ends(bounds, heights):
+    """Whether each interval lies above the truth, and whether below it."""
+    truth = np.array([*heights, 1])
+    _, low, high = np.column_stack([bounds.fractiles(heights), bounds.scatter()])
+    return low > truth, high < truth
+
+
+def by_chances(bounds, heights):
+    """The same from the chance at the truth, which spares the search for the ends of the fractiles."""
+    values = (heights - bounds.fit.coefficients[0]) / bounds.fit.sigma
+    chances = np.array([case.fractile_chances(values, heights) for case in bounds.cases])
+    _, low, high = bounds.scatter()
+    return [*(chances.max(axis=0) < bounds.tails[0]), low > 1], [*(chances.min(axis=0) > bounds.tails[1]), high < 1]
+
+
+def misses(model, plan, samples, confidence=0.95, judge=by_chances):
     """The shares of intervals above the truth, and below it: of the 1, 10 and 50 % lives, the scale, and σ."""
     noise, random = NOISES[model], np.random.default_rng(5)
-    heights = np.array([*noise.law.ppf([0.01, 0.1, 0.5]), 0])
-    truth, found = np.array([*heights, 1]), []
+    heights, found = np.array([*noise.law.ppf([0.01, 0.1, 0.5]), 0]), []
     for _ in range(samples):
         logs, run_out = sample(noise.law, *plan, random)
-        bounds = Bounds(regress(logs, np.ones((len(logs), 1)), run_out, noise), run_out, confidence)
-        _, low, high = np.column_stack([bounds.fractiles(heights), bounds.scatter()])
-        found.append([low > truth, high < truth])
+        fit = regress(logs, np.ones((len(logs), 1)), run_out, noise)
+        found.append(judge(Bounds(fit, run_out, confidence), heights))
     return np.mean(found, axis=0)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from life_coverage import NOISES, misses
+from life_coverage import NOISES, by_ends, misses
 from scipy import integrate, stats
 
 import codegen
@@ -86,3 +86,9 @@ def test_the_intervals_keep_their_coverage(model, plan):
     fewest, most = stats.binom.interval(0.999, samples, 0.1)
     assert counts.max() <= most
     assert plan[0] == "time" or counts.min() >= fewest
+
+
+@pytest.mark.parametrize("model", NOISES)
+def test_the_simulation_counts_the_misses_of_the_printed_ends(model):
+    case = (model, ("time", 10, 0.5), 30, 0.5)
+    assert (misses(*case) == misses(*case, judge=by_ends)).all()

@@ -75,12 +75,16 @@ class _Pivots:
         found = [optimize.brentq(lambda at, p: area(at) - p * area(last), first, last, args=(p,)) for p in chances]
         return np.exp(found)
 
+    def fractile_chances(self, values: Array, heights: Array) -> Array:
+        """The chance that (u + z)/t lies below each value, with the z that goes with it."""
+        locations = values[..., None] * np.exp(self.log_ratios) - heights[..., None]
+        return self.chance_below(locations) @ self.weights
+
     def fractiles(self, heights: Array, chances: Array) -> Array:
         """The values that (μ + z·σ − μ̂)/σ̂ = (u + z)/t lies below: a row for each chance, a column for each z."""
 
         def excess(value: Array, height: Array, chance: Array) -> Array:
-            location = value[..., None] * np.exp(self.log_ratios) - height[..., None]
-            return self.chance_below(location) @ self.weights - chance
+            return self.fractile_chances(value, height) - chance
 
         cases = (heights, chances[:, None])
         bracket = elementwise.bracket_root(excess, heights - 1, heights + 1, args=cases).bracket
