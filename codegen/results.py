@@ -103,7 +103,8 @@ class Group:
 class AssessResult:
     """`worst` is the passing design with least β over its target. `holds` is None where there is no target.
 
-    `mean_beta`, its `spread` and the `penalty`, the mean square of β less its target, are over weighted `situations`.
+    `mean_beta`, its `spread` and the `penalty`, the mean square of β less its target, are over weighted `situations`;
+    `situation_betas` are the least and the greatest β among those.
     """
 
     rule: str
@@ -116,6 +117,7 @@ class AssessResult:
     spread: float | None = None
     penalty: float | None = None
     situations: int = 0
+    situation_betas: tuple[float, float] | None = None
     groups: tuple[Group, ...] = ()
     domain: tuple[str, ...] = ()
     designs_tried: int = 0

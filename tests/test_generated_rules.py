@@ -22,6 +22,7 @@ def near_the_target(case):
     return found.designs.iloc[[nearest]], found.excess[nearest]
 
 
+@pytest.mark.filterwarnings("ignore:.*cells were")
 @pytest.mark.parametrize("name", ONE_OF_EACH)
 def test_no_pass_is_below_its_target_and_no_sound_rule_is_refused(name):
     finding = examine(name, SEED, density=100)

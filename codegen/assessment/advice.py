@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..checking.domain import Domain
-from ..expressions.readable import PlainText
+from ..expressions.readable import PlainText, digits
 from ..rulebook.rule import Quantity, Rule
 from .drivers import Driver
 from .findings import Findings
@@ -29,7 +29,7 @@ def domain_lines(driver: Driver, domain: Domain) -> list[str]:
 
 def shortfall_text(opponent: Opponent, found: Findings, row: int) -> str:
     """Such as "ratio = 1, stress = 9.8 MPa passes with β = 0.11, for a target of 3.1; add a node near ratio = 1"."""
-    one = found.take(np.array([row]))
+    one = opponent.plainest(found.take(np.array([row])))
     reliability = "a β that cannot be measured" if np.isnan(one.beta[0]) else f"β = {one.beta[0]:.2f}"
     design, mend = design_text(opponent, one.points), mend_text(opponent, one)
     return f"{design} passes with {reliability}, for a target of {one.target[0]:.4g}; {mend}"
@@ -44,12 +44,17 @@ def design_text(opponent: Opponent, point: Points) -> str:
     return ", ".join(_assignment(driver.rule, quantity, value) for quantity, value in pairs)
 
 
-def _value_text(rule: Rule, quantity: Quantity, value: float, digits: int = 4) -> str:
-    return quantity.show(value) if quantity.options else rule.shown(quantity.unit).show(value, digits)
+def _value_text(rule: Rule, quantity: Quantity, value: float, significant: int = 4) -> str:
+    unit = rule.shown(quantity.unit)
+    return (
+        quantity.show(value)
+        if quantity.options
+        else f"{digits(unit.from_si(value), significant)} {unit.pretty}".strip()
+    )
 
 
-def _assignment(rule: Rule, quantity: Quantity, value: float, digits: int = 4) -> str:
-    return f"{quantity.name} = {_value_text(rule, quantity, value, digits)}"
+def _assignment(rule: Rule, quantity: Quantity, value: float, significant: int = 4) -> str:
+    return f"{quantity.name} = {_value_text(rule, quantity, value, significant)}"
 
 
 def _calibrated_fraction(coordinate: Coordinate, fraction: float) -> float:

@@ -9,8 +9,8 @@ from ..arrays import Array, Index
 from ..checking.definitions import Definitions
 from ..checking.domain import Domain
 from ..checking.plan import Plan
-from ..expressions.program import Program
-from ..expressions.tree import Call, Name, Node, names_in, reach
+from ..expressions.program import Program, evaluate
+from ..expressions.tree import Call, Name, Node, inline, names_in, reach
 from ..reliability.roots import between
 from ..rulebook.rule import Axis, Input, Rule, Span, StatedDomain
 from .drivers import Chart
@@ -196,3 +196,14 @@ def _narrowed(plan: Plan, coordinate: Coordinate, free: Collection[str], design:
     low, high = value(np.where(np.isnan(edges), inner, edges + np.sign(inner - outer) * 1e-9)).tolist()
     kept = [(max(start, low), min(end, high)) for start, end in coordinate.intervals if end > low and start < high]
     return replace(coordinate, intervals=tuple(kept) or ((low, high),))
+
+
+def usual_fraction(rule: Rule, coordinate: Coordinate) -> float:
+    """Where the rule's examples and defaults put a coordinate, or else its middle."""
+    given = [name for name, spec in rule.inputs.items() if spec.example is not None or spec.default is None]
+    node = inline(Name(coordinate.name), rule.with_defaults(), given)
+    if len(coordinate.intervals) > 1 or not set(names_in(node)) <= set(given):
+        return 0.5
+    usual = evaluate(node, {name: np.float64(rule.inputs[name].typical) for name in given})
+    low, high = coordinate.intervals[0]
+    return float(coordinate.fraction(usual)) if coordinate.is_choice or low <= usual <= high else 0.5

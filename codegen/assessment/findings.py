@@ -37,10 +37,15 @@ class Findings:
         return Points(self.boxes, self.fractions)
 
     @property
-    def excess(self) -> Array:
-        """β less its target, if it has one. An unsure β counts by the low end of its interval, and none as -inf."""
+    def counted_beta(self) -> Array:
+        """An unsure β counts by the low end of its interval, and one that cannot be measured as -inf."""
         beta = np.clip(self.beta, -_NEVER_FAILS, _NEVER_FAILS) - np.where(self.sure, 0, self.error)
-        return np.where(np.isnan(beta), -np.inf, beta - np.nan_to_num(self.target))
+        return np.where(np.isnan(beta), -np.inf, beta)
+
+    @property
+    def excess(self) -> Array:
+        """β less its target, if it has one."""
+        return self.counted_beta - np.nan_to_num(self.target)
 
     def take(self, rows: Index | Mask) -> "Findings":
         return Findings(*(getattr(self, field.name)[rows] for field in fields(self)))

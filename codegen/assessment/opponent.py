@@ -15,21 +15,25 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array, Index, Mask, take
+from ..arrays import Array, Index, take
 from ..reliability.estimate import Seed, disagree
 from ..reliability.importance import Sampled
+from .charts import usual_fraction
 from .descent import descend, distinct_starts, sensitive_columns
 from .drivers import Driver
 from .edges import EdgeFinder
 from .findings import Findings, least_in_each
 from .gauge import Gauge, Grade
-from .proposals import at_landmarks, landmarks_of, lines_through_boxes, lines_through_points, survey
-from .region import DEPTH, Points
+from .proposals import at_landmarks, landmarks_of, lines_through_boxes, lines_through_points, other_options, survey
+from .region import DEPTH, Points, Role
 
 _SURVEY, _LINES, _AT_LANDMARKS, _STARTS = 7000, 900, 5000, 500  # For a whole region, at an effort of 1.
 _REFINED = 3  # In each box.
 _PROBED, _CONFIRMED, _MOST_UNSURE = 24, 2, 40
 _BATCH = 5000
+# Sampling alone can part two estimates by a little. By more than this, the fast one has missed something.
+_OVERSTATED, _UNDERSTATED = 0.015, 0.04
+_NO_DIFFERENCE = 2e-3
 
 
 @dataclass
@@ -108,6 +112,7 @@ class Opponent:
             )
         if len(found):
             columns = np.union1d(sensitive_columns(region, found, self.excess_at, driver.has_depth), edges.columns)
+            found = self._with(found, other_options(region, found.points.take(found.worst_in_each_box())))
             found = self._descended(found, boxes, columns)
             found = self._along_edges(found, boxes, finder, moving, columns)
         self.tried = found
@@ -147,31 +152,32 @@ class Opponent:
         if self.robust:
             return self.measure(found.points.take(found.worst_in_each_box()), Grade.ROBUST)
         unsure = np.flatnonzero(~found.sure & ~(found.excess > 0.1))
-        return self._robustly(found, unsure[np.argsort(found.excess[unsure], kind="stable")[:_MOST_UNSURE]])[0]
+        return self._robustly(found, unsure[np.argsort(found.excess[unsure], kind="stable")[:_MOST_UNSURE]])
 
     def closely(self, points: Points) -> Findings:
         """As `judged`, where every design counts, and not only the worst."""
         found = self.measure(points, Grade.ROBUST if self.robust else Grade.FINE)
-        return self._robustly(found, np.flatnonzero(~found.sure & (found.grade == Grade.FINE)))[0]
+        return self._robustly(found, np.flatnonzero(~found.sure & (found.grade == Grade.FINE)))
 
-    def _robustly(self, found: Findings, rows: Index) -> tuple[Findings, Mask]:
-        """The findings with the robust estimate in those of `rows` where it differs, and which those are."""
+    def _robustly(self, found: Findings, rows: Index) -> Findings:
+        """The findings, in the same order, with the robust estimate in those of `rows` where it differs."""
         if not rows.size:
-            return found, np.empty(0, bool)
+            return found
         fast = found.take(rows)
         robust = self.gauge.beta(self.driver.designs(fast.points).values, len(rows), Grade.ROBUST)
         differs = disagree(Sampled(fast.beta, fast.error, fast.undefined, fast.sure), robust) | ~fast.sure
         used = replace(
-            fast, beta=robust.beta, error=robust.error, sure=robust.sure, grade=0 * fast.grade + Grade.ROBUST
+            fast, beta=robust.beta, error=robust.error, sure=robust.sure, grade=np.full(len(rows), Grade.ROBUST)
         )
-        others = np.setdiff1d(np.arange(len(found)), rows[differs])
-        return Findings.joined([found.take(others), used.take(differs)]), differs
+        order = np.arange(len(found))
+        order[rows[differs]] = len(found) + np.flatnonzero(differs)
+        return Findings.joined([found, used]).take(order)
 
     def confirm(self, found: Findings) -> tuple[Findings, bool]:
         """Hold the worst findings, and any that a probe doubts, against the robust estimate.
 
-        Returns the findings with that estimate where it differs, and whether all agreed. If not, the opponent has
-        changed to slower estimates, and must search again.
+        Returns the findings with that estimate where it differs, and whether the fast one can be trusted with the
+        rest. If not, the opponent has changed to slower estimates, and must search again.
         """
         fast = np.flatnonzero((found.grade == Grade.FINE) & found.sure & ~np.isnan(found.beta))
         if self.robust or not fast.size:
@@ -179,10 +185,24 @@ class Opponent:
         worst = fast[found.take(fast).worst_in_each_box()]
         probed = self.random.permutation(fast)[:_PROBED]
         doubts = self.gauge.doubts(self.driver.designs(found.points.take(probed)).values, found.beta[probed])
-        found, differs = self._robustly(found, np.union1d(worst[:_CONFIRMED], probed[doubts][: 2 * _CONFIRMED]))
-        if differs.any():
+        confirmed = self._robustly(found, np.union1d(worst[:_CONFIRMED], probed[doubts][: 2 * _CONFIRMED]))
+        overstated = (found.excess[fast] - confirmed.excess[fast]) * confirmed.sure[fast]
+        trusted = overstated.max() <= _OVERSTATED and -overstated.min() <= _UNDERSTATED
+        if not trusted:
             self.robust, self.gauge.thorough = self.gauge.thorough, True
-        return found, not differs.any()
+        return confirmed, bool(trusted)
+
+    def plainest(self, worst: Findings) -> Findings:
+        """One design, with every quantity moved towards its usual value as far as that makes no difference to β."""
+        region, plain = self.driver.region, worst.points
+        start = self.excess_at(plain)[0]
+        for column, coordinate in enumerate(region.coordinates):
+            if len(coordinate.intervals) == 1 and coordinate.role not in (Role.AXIS, Role.NEIGHBOUR):
+                way = np.linspace(usual_fraction(self.driver.rule, coordinate), plain.fractions[0, column], 9)
+                moved = plain.take(np.zeros(len(way), np.intp)).moved(column, way)
+                same = np.flatnonzero(np.isclose(self.excess_at(moved), start, rtol=0, atol=_NO_DIFFERENCE))
+                plain = moved.take(same[:1]) if same.size else plain
+        return replace(worst, fractions=plain.fractions)
 
     def attack(self, boxes: Index | None = None) -> Findings:
         """Search some boxes, or the whole region, until the robust estimate confirms what was found."""

@@ -49,7 +49,7 @@ def _filling(region: Region, boxes: Index, has_depth: bool, random: np.random.Ge
 def survey(region: Region, boxes: Index, budget: float, has_depth: bool, random: np.random.Generator) -> Points:
     """The centre of each box, its far end along each coordinate, and its share of `budget` space-filling points."""
     varying = [place for place, coordinate in enumerate(region.coordinates) if coordinate.varies]
-    each = int(np.clip(budget / len(boxes), _FEWEST, _MOST_A_COORDINATE * (len(varying) + 0.5)))
+    each = int(np.clip(budget / len(boxes), _FEWEST, _MOST_A_COORDINATE * (len(varying) + 0.5) * region.choices))
     centres = region.centres(boxes)
     axes = [place for place in varying if region.coordinates[place].role in (Role.AXIS, Role.NEIGHBOUR)]
     far_ends = [centres.moved(place, 1.0) for place in axes if region.coordinates[place].role is Role.NEIGHBOUR]
@@ -61,6 +61,13 @@ def survey(region: Region, boxes: Index, budget: float, has_depth: bool, random:
     )
 
 
+def other_options(region: Region, points: Points) -> Points:
+    """The points under every option of each choice in turn."""
+    choices = [(place, c) for place, c in enumerate(region.coordinates) if c.is_choice and c.varies]
+    moved = [points.moved(place, fraction) for place, c in choices for fraction in c.fraction(np.array(c.listed))]
+    return Points.joined(moved) if moved else points.take(np.empty(0, np.intp))
+
+
 def lines_through_boxes(
     region: Region, boxes: Index, budget: float, has_depth: bool, random: np.random.Generator
 ) -> tuple[Points, Index]:
@@ -70,7 +77,7 @@ def lines_through_boxes(
     for column in columns:
         groups = [boxes[intervals[:, column] == interval] for interval in np.unique(intervals[:, column])]
         for group in groups:
-            count = int(np.clip(budget / len(columns) / len(groups), 3, 4 * len(columns) * len(group)))
+            count = int(np.clip(budget / len(columns) / len(groups), 3, 4 * len(columns) * len(group) * region.choices))
             line_boxes.append(np.resize(random.permutation(group), count))
             line_columns.append(np.full(count, column))
     chosen = np.concatenate(line_boxes)

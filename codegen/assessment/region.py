@@ -88,9 +88,7 @@ class Coordinate:
         ends = [end for interval in self.intervals for end in interval]
         if self.is_choice or min(ends) == max(ends):
             return self
-        hair = min(
-            _HAIR * 1e-3 * (max(ends) - min(ends)), 1e-10 * max(self.knee, min(map(abs, ends))) + _HAIR * self.knee
-        )
+        hair = _HAIR * min(self.knee, max(ends) - min(ends))
         inside = np.clip(self.intervals, min(ends) + hair * (min(ends) == 0), max(ends) - hair)
         return replace(self, intervals=tuple(map(tuple, inside.tolist())))
 
@@ -164,6 +162,11 @@ class Region:
     @property
     def boxes(self) -> int:
         return math.prod(self.shape)
+
+    @property
+    def choices(self) -> int:
+        """How many combinations of options a box holds."""
+        return math.prod(len(c.listed) for c in self.coordinates if c.is_choice)
 
     @property
     def width(self) -> int:

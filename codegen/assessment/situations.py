@@ -9,10 +9,9 @@ import numpy as np
 from ..arrays import Array, Index, Mask
 from ..edition.table import axis_label
 from ..errors import InputError, suggest
-from ..expressions.program import evaluate
-from ..expressions.tree import Name, inline, names_in
 from ..results import Group
 from ..rulebook.rule import Rule, StatedDomain
+from .charts import usual_fraction
 from .findings import Findings
 from .opponent import Opponent
 from .region import Coordinate, Points, Region, Role
@@ -28,12 +27,17 @@ class Situations:
     weights: Array
     missing: int
 
+    @property
+    def beta_range(self) -> tuple[float, float] | None:
+        beta = self.found.counted_beta
+        return (round(float(beta.min()), 4), round(float(beta.max()), 4)) if len(beta) else None
+
     def statistics(self, members: Mask) -> dict[str, float | None]:
         """`mean_beta`, `spread` and `penalty` of some situations; None where they have no weight or no target."""
         weights, found = self.weights[members], self.found.take(members)
         if not weights.sum() > 0:
             return dict.fromkeys(("mean_beta", "spread", "penalty"))
-        beta = found.excess + np.nan_to_num(found.target)
+        beta = found.counted_beta
         mean = np.average(beta, weights=weights)
         spread = np.sqrt(np.average((beta - mean) ** 2, weights=weights))
         penalty = np.average((beta - found.target) ** 2, weights=weights)
@@ -41,26 +45,18 @@ class Situations:
         return {name: round(float(value), 5) if np.isfinite(value) else None for name, value in numbers.items()}
 
 
-def _usual_fraction(rule: Rule, stated: StatedDomain, coordinate: Coordinate) -> float:
+def _held_fraction(rule: Rule, stated: StatedDomain, coordinate: Coordinate) -> float:
     """Where a coordinate that is no situation is held: on a table's value, or at what the rule's examples give."""
     if any(axis.name == coordinate.name and axis.between == "bands" for axis in stated.axes):
         return 0.5
-    if coordinate.role in (Role.AXIS, Role.NEIGHBOUR):
-        return 0.0
-    given = [name for name, spec in rule.inputs.items() if spec.example is not None or spec.default is None]
-    node = inline(Name(coordinate.name), rule.with_defaults(), given)
-    if len(coordinate.intervals) > 1 or not set(names_in(node)) <= set(given):
-        return 0.5
-    usual = evaluate(node, {name: np.float64(rule.inputs[name].typical) for name in given})
-    low, high = coordinate.intervals[0]
-    return float(coordinate.fraction(usual)) if coordinate.is_choice or low <= usual <= high else 0.5
+    return 0.0 if coordinate.role in (Role.AXIS, Role.NEIGHBOUR) else usual_fraction(rule, coordinate)
 
 
 def measure_situations(opponent: Opponent, stated: StatedDomain) -> Situations:
     """Each cell of a table weighs the same."""
     region, rule = opponent.driver.region, opponent.driver.rule
     fractions = [
-        np.unique(c.fraction(np.array(c.listed))) if c.role is Role.SITUATION else [_usual_fraction(rule, stated, c)]
+        np.unique(c.fraction(np.array(c.listed))) if c.role is Role.SITUATION else [_held_fraction(rule, stated, c)]
         for c in region.coordinates
     ]
     in_a_box = np.array(list(product(*fractions, [0.0], [0.5])))
@@ -107,8 +103,9 @@ def _label(rule: Rule, stated: StatedDomain, coordinate: Coordinate, place: int)
 def groups_of(
     opponent: Opponent, stated: StatedDomain, situations: Situations, worst: Findings, columns: Sequence[int]
 ) -> tuple[Group, ...]:
-    """The situations by the values of some coordinates. A group's least β counts the `worst` designs in it too."""
-    region, rule, found = opponent.driver.region, opponent.driver.rule, Findings.joined([situations.found, worst])
+    """The situations by the values of some coordinates. Where a domain states none, the `worst` designs give a least β."""
+    region, rule = opponent.driver.region, opponent.driver.rule
+    found = situations.found if stated.situations else Findings.joined([situations.found, worst])
     keys = np.column_stack([_places(region, found.points, column) for column in columns])
     groups = []
     for key in np.unique(keys[: len(situations.found)], axis=0):
@@ -118,6 +115,6 @@ def groups_of(
             c.name: _label(rule, stated, c, p) for c, p in zip(coordinates, key, strict=True)
         }
         share = float(situations.weights[own].sum() / (situations.weights.sum() or 1))
-        least = float(np.min(found.excess[members] + np.nan_to_num(found.target[members])))
+        least = float(found.counted_beta[members].min())
         groups.append(Group(values, round(share, 6), round(least, 4), **situations.statistics(own)))
     return tuple(groups)

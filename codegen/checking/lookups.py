@@ -29,10 +29,6 @@ class Remark:
     numbers: tuple[Node, ...] = ()
     decimals: int = 0
 
-    @property
-    def is_unconditional(self) -> bool:
-        return isinstance(self.condition, Number)
-
 
 @dataclass
 class Reading:

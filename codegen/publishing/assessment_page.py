@@ -59,7 +59,10 @@ def _bins(values: Array, count: int) -> Any:
 def _least_varies(values: Array, excess: Array) -> bool:
     bins = _bins(values, 6)
     floors = [np.quantile(excess[bins == one], [0, 0.1]) for one in np.unique(bins) if (bins == one).sum() > 5]
-    return len(floors) < 2 or bool(np.ptp(floors, axis=0).min() > _MATTERS) or np.ptp(floors, axis=0)[0] > 10 * _MATTERS
+    if len(floors) < 2:
+        return True
+    of_least, of_lowest_tenth = np.ptp(floors, axis=0)
+    return bool(min(of_least, of_lowest_tenth) > _MATTERS or of_least > 10 * _MATTERS)
 
 
 def _beta_label(found: Findings) -> str:
@@ -82,18 +85,21 @@ def _scatter(
     low, high = min(shown.excess.min(), worst.excess[0]), np.quantile(shown.excess, 0.95)
     if np.isfinite(low):
         axes.set_ylim(low - 0.08 * (high - low) - 0.02, high + 0.15 * (high - low) + 0.02)
-    positive = x[x > 0]
+    from_zero = abs(values.min()) < 1e-4 * coordinate.knee
+    positive = x[values > 1e-4 * coordinate.knee]
     if quantity.options:
         places = np.unique(values)
         axes.set_xticks(places, [quantity.show(place) for place in places], rotation=25 * (len(places) > 4))
         axes.set_xlim(places[0] - 0.5, places[-1] + 0.5)
-    elif x.min() > 0 and x.max() > 30 * x.min():
+    elif not from_zero and x.min() > 0 and x.max() > 30 * x.min():
         axes.set_xscale("log")
         log_ticks(axes.xaxis, x.min(), x.max())
-    elif x.min() == 0 and x.max() > 200 * np.quantile(positive, 0.2):
+    elif from_zero and positive.size and x.max() > 200 * np.quantile(positive, 0.2):
         axes.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(np.quantile(positive, 0.2))))
         axes.xaxis.set_major_formatter("{x:g}")
         axes.set_xlim(left=0)
+    else:
+        axes.locator_params(axis="x", nbins=6)
     axes.set(xlabel=quantity.name + unit.bracketed, ylabel=_beta_label(shown))
     return svg_of(axes)
 

@@ -37,6 +37,7 @@ def assessment_text(result: AssessResult) -> str:
     lines += section("That design", aligned(design))
     if result.mean_beta is not None:
         rows = [("mean β", _number(result.mean_beta)), ("spread", _number(result.spread))]
+        rows += [("range", " to ".join(map(_number, result.situation_betas or ())))]
         rows += [("penalty", _number(result.penalty, 4))] * (result.penalty is not None)
         lines += section(f"At the limit of the check in {result.situations:,} weighted situations", aligned(rows))
     if result.groups:

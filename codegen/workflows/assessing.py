@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..assessment.advice import domain_lines, mend_text
+from ..assessment.audit import promises_its_target
 from ..assessment.drivers import CheckDriver
 from ..assessment.findings import SHORTFALL, Findings
 from ..assessment.opponent import Opponent
@@ -66,23 +67,27 @@ def assess(
     has_no_target, least, place = min(ranked)
     search, found = searches[place], findings[place]
     holds = None if has_no_target else bool(least >= -SHORTFALL)
-    worst = found.take(np.array([found.excess.argmin()]))
+    worst = search.opponent.plainest(found.take(np.array([found.excess.argmin()])))
     weighted = situations if first.domain.stated.situations else None
+    design, message = _worst_design(search, worst)
+    table = search.domain.reading.table.name if search.domain.reading else None
+    can_mend = holds is False and table is not None and promises_its_target(rule, table)
     result = AssessResult(
         rule=rule.name,
         check=checker.plan.check.name,
         edition=checker.edition,
         holds=holds,
-        worst=_worst_design(search, worst),
-        mend=mend_text(search.opponent, worst) if holds is False and search.domain.promises else "",
+        worst=design,
+        mend=mend_text(search.opponent, worst) if can_mend else "",
         groups=groups_of(first.opponent, first.domain.stated, situations, findings[0], columns)
         if situations and columns
         else (),
+        situation_betas=weighted.beta_range if weighted else None,
         situations=len(weighted.found) if weighted else 0,
         domain=tuple(domain_lines(search.driver, search.domain)),
         designs_tried=sum(len(one.opponent.tried) for one in searches),
         seed=seed,
-        notes=tuple(_notes(checker, search, weighted)),
+        notes=tuple(_notes(search, message, weighted)),
         **(weighted.statistics(np.ones(len(weighted.found), bool)) if weighted else {}),
     )
     if output is not None:
@@ -115,8 +120,11 @@ def _growth_search(checker: Checker, work: Work, seed: Seed) -> _Search:
     )
 
 
-def _worst_design(search: _Search, worst: Findings) -> WorstDesign:
-    """By its inputs. Where no inputs give the values that its equations were set to, those are named too."""
+def _worst_design(search: _Search, worst: Findings) -> tuple[WorstDesign, str]:
+    """By its inputs, with what its verdict says.
+
+    Where no inputs give the values that its equations were set to, those are named too.
+    """
     driver, rule = search.driver, search.driver.rule
     design = driver.designs(worst.points).values
     values = as_inputs(driver, design, 1)
@@ -127,11 +135,12 @@ def _worst_design(search: _Search, worst: Findings) -> WorstDesign:
         values |= {name: value for name, value in design.items() if name in rule.quantities}
     units = {name: rule.shown(rule.quantities[name].unit).text for name in values if rule.quantities[name].unit.text}
     beta, target = (round(float(v[0]), 4) if np.isfinite(v[0]) else None for v in (worst.beta, worst.target))
-    return WorstDesign(beta, target, {name: shown_value(rule, name, float(v[0])) for name, v in values.items()}, units)
+    shown = {name: shown_value(rule, name, float(value[0])) for name, value in values.items()}
+    return WorstDesign(beta, target, shown, units), outcome.messages[0]
 
 
-def _notes(checker: Checker, search: _Search, situations: Situations | None) -> list[str]:
-    notes = [remark.texts[0] for remark in checker.plan.remarks if remark.is_unconditional]
+def _notes(search: _Search, message: str, situations: Situations | None) -> list[str]:
+    notes = [f"the verdict on that design says: {message}"] * bool(message)
     unstated = [c.name for c in search.driver.region.coordinates if c.role is Role.UNSTATED and not c.is_choice]
     if unstated := [name for name in unstated if name not in search.domain.displaced]:
         notes.append(f"no domain gives a range for {', '.join(unstated)}; the check may accept more than was searched")
