@@ -54,3 +54,32 @@ def row_of(table, **place):
         table = table[table[name] == value if isinstance(value, str) else np.isclose(table[name], value, atol=0)]
     assert len(table) == 1
     return table.iloc[0]
+
+
+def hard_rule(name):
+    return ROOT / "tests" / "data" / "rules" / f"{name}.toml"
+
+
+# The load that a lognormal strength of 100 may carry, by x. Its β has the closed form `lognormal_beta`.
+ALLOWABLE = """
+format = 1
+[inputs]
+load = { above = 0, example = 10 }
+x = { example = 1.5 }
+[variables]
+load = { dist = "lognormal", cov = 0.2 }
+strength = { dist = "lognormal", mean = 100, cov = 0.1 }
+[equations]
+gain = "x"
+[limit_state]
+g = "strength - gain * load"
+[lookups]
+allowable = { table = "allowable", column = "load" }
+[checks.main]
+require = "load <= allowable"
+[tables.allowable]
+kind = "limit"
+target = 3
+axes.x = { values = [1, 2], between = "up" }
+adjust = { name = "load", between = [1, 1000] }
+"""

@@ -91,3 +91,31 @@ def pipe_beta(radius, wall, moment, angle, yield_stress, tensile, toughness, cor
     critical_lr = np.minimum(np.interp(-np.log(kr / lr), -np.log(slopes), levels), (1 + tensile / strength) / 2)
     spread = np.log1p(0.01)
     return beta(special.ndtr(-(np.log(critical_lr / lr) + spread / 2) / np.sqrt(spread)), weights)
+
+
+def lognormal_beta(resistance, load, cov_resistance=0.1, cov_load=0.2):
+    """Of two lognormal variables, by their means."""
+    first, second = np.log1p(cov_resistance**2), np.log1p(cov_load**2)
+    return (np.log(resistance / load) - first / 2 + second / 2) / np.sqrt(first + second)
+
+
+def gumbel_above(level, mean, cov):
+    location, scale = gumbel(mean, cov)
+    return -np.expm1(-np.exp((location - level) / scale))
+
+
+def under_gumbel_load(mean, cov, failing):
+    """`failing` gives the probability of failure under each value of the load."""
+    (u,), weights = grid(601)
+    location, scale = gumbel(mean, cov)
+    return beta(failing(location - scale * np.log(-special.log_ndtr(u))), weights)
+
+
+def lognormal_below(level, mean, cov):
+    spread = np.log1p(cov**2)
+    return special.ndtr((np.log(level / mean) + spread / 2) / np.sqrt(spread))
+
+
+def weibull_below(level, mean, cov):
+    shape = optimize.brentq(lambda k: stats.weibull_min.std(k) / stats.weibull_min.mean(k) - cov, 1, 50)
+    return -np.expm1(-((level / mean * special.gamma(1 + 1 / shape)) ** shape))

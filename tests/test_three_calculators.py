@@ -8,7 +8,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from designs import COUNT, seeded_designs
-from helpers import EXAMPLES, RULES
+from helpers import EXAMPLES, RULES, hard_rule
 
 import codegen
 from codegen.edition.edition import open_edition
@@ -50,7 +50,18 @@ heat = {{ unit = "degC", example = 550, above = 0 }}
 [checks.sum]
 require = "{" + ".join(f"atan(e{n}) * {1 + n / 10}" for n in range(len(TRAPS)))} <= 45"
 """
-CASES = [*RULES, "every-function", "load-combination in US units"]
+# A fixed input that only β needs, a tie, and a range.
+DOMAIN = (
+    hard_rule("held-cov")
+    .read_text(encoding="utf-8")
+    .replace("[10, 1000]", "[80, 130]")
+    .replace("example = 300", "example = 190")
+    .replace("[variables]", 'bias = { default = "load / 100 kN" }\n[variables]')
+    .replace('cov = "cov_load"', 'cov = "cov_load", bias = "1 + 0 * bias"')
+    + 'design.bias = "min(load / 100 kN, 1.2)"'
+)
+OWN_RULES = {"every-function": EVERY_FUNCTION, "domain": DOMAIN}
+CASES = [*RULES, *OWN_RULES, "load-combination in US units"]
 
 
 @pytest.fixture(scope="module")
@@ -60,9 +71,9 @@ def case(tmp_path_factory):
         folder, source, tables = tmp_path_factory.mktemp("case"), name, None
         if name not in RULES:
             source, tables = EXAMPLES / "load-combination.toml", folder
-            if name == "every-function":
+            if name in OWN_RULES:
                 source = folder / "rule.toml"
-                source.write_text(EVERY_FUNCTION)
+                source.write_text(OWN_RULES[name])
             codegen.build(source, out=folder, formats=["csv"], units="us")
         rule, edition = open_edition(load_rule(source), tables)
         publication = Publication(rule, {table: edition.table(table) for table in rule.tables}, Templates())
@@ -82,7 +93,11 @@ def case(tmp_path_factory):
 
 
 def assert_same(found, expected):
-    verdicts, used = zip(*found, strict=True)
+    verdicts, used, messages = zip(*found, strict=True)
+    # Each calculator has its own words for input that it cannot read, and only a list remarks on a blank.
+    for message, row in zip(messages, expected.itertuples(), strict=True):
+        remarks = [remark for remark in row.message.split("; ") if "is blank" not in remark]
+        assert row.verdict == "error" or (message or "") == "; ".join(remarks)
     assert [verdict.lower().replace(" ", "-") for verdict in verdicts] == list(expected.verdict)
     assert [float(value) if value not in ("", None) else np.nan for value in used] == pytest.approx(
         list(expected.utilisation), rel=1e-8, nan_ok=True
@@ -123,9 +138,8 @@ def test_the_workbook_agrees_with_python(case, libreoffice, name):
     )
     calculated = openpyxl.load_workbook(folder / "out" / "typed.xlsx", data_only=True, read_only=True)
     for title, (units, _, expected) in zip(lists, checks.values(), strict=True):
-        assert_same(
-            calculated[title].iter_rows(8, 7 + COUNT, len(units) + 2, len(units) + 3, values_only=True), expected
-        )
+        rows = calculated[title].iter_rows(8, 7 + COUNT, len(units) + 2, values_only=True)
+        assert_same([(row[0], row[1], row[-1]) for row in rows], expected)
     assert visible_values(calculated) == {
         cell: v if isinstance(v, str) else pytest.approx(v, rel=1e-8) for cell, v in stored.items()
     }
@@ -138,7 +152,7 @@ TYPE_AND_READ = """([check, units, rows]) => {
     for (const [name, value] of Object.entries(row)) form.querySelector(`[data-input="${name}"]`).value = value ?? "";
     form.dispatchEvent(new Event("input"));
     const used = form.querySelector("[data-utilisation]").dataset.utilisation;
-    return [form.querySelector("[data-verdict]").textContent, used];
+    return [form.querySelector("[data-verdict]").textContent, used, form.querySelector("[data-message]").textContent];
   });
 }"""
 

@@ -68,7 +68,7 @@ def _within_cells(stated: StatedDomain) -> list[Coordinate]:
     """The situations, over their whole extent, and the ranges."""
     listed = {axis.name: axis.values for axis, _ in stated.situations}
     coordinates = []
-    for name in dict.fromkeys([*listed, *(span.quantity.name for span in stated.ranges)]):
+    for name in stated.within_cells:
         span, role = stated.spans[name], Role.SITUATION if name in listed else Role.RANGE
         coordinates.append(across(span.quantity, role, (span.low, span.high), listed.get(name, ())))
     return coordinates

@@ -7,7 +7,8 @@ import numpy as np
 from ..arrays import Array, Values, take
 from ..checking.definitions import Tables
 from ..checking.plan import Plan
-from ..checking.runner import FAIL, PASS, run
+from ..checking.runner import FAIL, PASS, run, run_steps
+from ..checking.utilisation import UTILISATION
 from .promises import check_driver, promised_domains, unstated_domain
 from .proposals import survey
 from .realising import as_inputs
@@ -38,7 +39,10 @@ def leniency(old: Plan, new: Plan, new_tables: Tables) -> Leniency | None:
     after, before = run(new, inputs, count), run(old, earlier, count)
     verdicts, passes = np.array(before.verdicts), np.array(after.verdicts) == PASS
     admitted = np.all([np.ones(count, bool), *(old.inputs[n].admits(v) for n, v in earlier.items())], axis=0)
-    gained = passes & (~admitted | ((verdicts != PASS) & ~(before.utilisation <= 1 + _ROUNDING)))
+    failed = (verdicts == FAIL) & ~(before.utilisation <= 1 + _ROUNDING)
+    # A design that only comes into scope because it now uses more of its limit is no sign of leniency.
+    stricter = run_steps(old, earlier)[UTILISATION] < after.utilisation - _ROUNDING
+    gained = passes & (failed | ((~admitted | ~np.isin(verdicts, (PASS, FAIL))) & ~stricter))
     if not gained.any():
         return Leniency(int(passes.sum()), 0, {})
     row = int(np.where(gained, np.nan_to_num(before.utilisation / after.utilisation, nan=0), -1).argmax())

@@ -103,7 +103,7 @@ def _label(rule: Rule, stated: StatedDomain, coordinate: Coordinate, place: int)
 def groups_of(
     opponent: Opponent, stated: StatedDomain, situations: Situations, worst: Findings, columns: Sequence[int]
 ) -> tuple[Group, ...]:
-    """The situations by the values of some coordinates. Where a domain states none, the `worst` designs give a least β."""
+    """The situations by the values of some coordinates. Where there are none, `worst` gives the least β."""
     region, rule = opponent.driver.region, opponent.driver.rule
     found = situations.found if stated.situations else Findings.joined([situations.found, worst])
     keys = np.column_stack([_places(region, found.points, column) for column in columns])

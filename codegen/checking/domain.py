@@ -60,12 +60,10 @@ def domain_of(
         ties |= {name: key for name, key in view.substitutes.items() if view.has_no_default(name)}
     assumed = view.assumed(ties) if guards_unused else {}
     guards = [view.tie_guard(name, node, assumed) for name, node in ties.items()]
-    guards += [_options_guard(stated, axis) for axis, _ in stated.situations if view.options_matter(axis)]
-    for name in dict.fromkeys(
-        [*(axis.name for axis, _ in stated.situations), *(s.quantity.name for s in stated.ranges)]
-    ):
-        if not rule.quantities[name].options and view.is_known(Name(name), assumed):
-            guards.append(_range_guard(rule, stated, stated.spans[name]))
+    listed = {axis.name: axis for axis, _ in stated.situations if axis.quantity.options}
+    for name in (name for name in stated.within_cells if view.is_known(Name(name), assumed)):
+        guard = _options_guard(stated, listed[name]) if name in listed else _range_guard(rule, stated, view.spans[name])
+        guards.append(guard)
     promises = decides and reading is not None and reading.table.kind in ("factors", "limit")
     return Domain(
         stated,
@@ -103,9 +101,6 @@ class _View:
         needs = reach([node], self.rule.with_defaults(), self.used)
         unknown = (name for name in needs if name not in self.used and name not in assumed)
         return not any(name in self.local or self.has_no_default(name) for name in unknown)
-
-    def options_matter(self, axis: Axis) -> bool:
-        return bool(axis.quantity.options) and self.is_known(Name(axis.name))
 
     @property
     def searchable(self) -> bool:
@@ -147,9 +142,9 @@ class _View:
     def assumed(self, ties: Mapping[str, Node]) -> dict[str, Node]:
         """For each input that the check does not need: the middle of its range, or what its tie gives."""
         missing = [name for name in self.rule.inputs if name not in self.used and self.has_no_default(name)]
-        assumed: dict[str, Node] = {
-            span.quantity.name: self._middle(span) for span in self.stated.ranges if span.quantity.name in missing
-        }
+        assumed = {name: self._middle(self.spans[name]) for name in self.stated.within_cells if name in missing}
+        for axis in (axis for axis, _ in self.stated.situations if axis.name in assumed and axis.quantity.options):
+            assumed[axis.name] = Number(axis.values[0], label=axis.quantity.show(axis.values[0]))
         stand_ins = {name: self._middle(span) for name, span in self.spans.items() if name not in assumed} | self.values
         for name in (name for name in missing if name in ties):
             node = ties[name]

@@ -5,6 +5,7 @@ design point: it throws a wide cloud over the whole space. Where the two disagre
 """
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 from scipy import special
@@ -20,7 +21,7 @@ TOLERANCE = 0.01  # Sampling stops once the 95 % interval of β is this close.
 Seed = tuple[int, ...]
 _PROBE_POINTS = 8192
 _PROBE_CENTRES = 12
-_PROBED_CELLS = 48
+_PROBED_CELLS, _CLOSER_LOOK = 48, 8
 
 
 def fast_beta(
@@ -81,18 +82,27 @@ def disagree(fast: Sampled, robust: Sampled) -> Mask:
 
 def doubted(margin: Margin, beta: Array, seed: Seed) -> Mask:
     """The cells in which the probe finds clearly more, or clearly less, probability than `beta` says."""
-    doubts = np.isnan(beta)
-    for rows in _blocks(margin):
+    found, noise = _probed(margin, beta, seed, 1)
+    claimed = special.ndtr(-np.abs(beta))
+    # A small island gives a few heavy points: a hint, which more clouds make sure of.
+    hinted = np.flatnonzero((found - noise > 1.05 * claimed) | (found > 1.5 * claimed))
+    if hinted.size:
+        found[hinted], noise[hinted] = _probed(margin.take(hinted), beta[hinted], (*seed, 2), _CLOSER_LOOK)
+    more = found - 3 * noise > 1.02 * claimed
+    # Heavy points can be missing by luck, so less is believed only from many even ones.
+    less = (noise < 0.1 * found) & (found + 5 * noise < 0.9 * claimed)
+    return np.isnan(beta) | more | less
+
+
+def _probed(margin: Margin, beta: Array, seed: Seed, clouds: int) -> tuple[Array, Array]:
+    """The probability of each cell's rare event by so many clouds, and its standard error."""
+    total, squares = np.zeros((2, margin.cells))
+    for cloud, rows in product(range(clouds), _blocks(margin)):
         side = np.where(beta[rows] < 0, -1.0, 1.0)
-        _, log_weights = _probe(margin.take(rows), np.abs(beta[rows]), side, seed)
-        weights = np.exp(log_weights)
-        found, claimed = weights.mean(axis=1), special.ndtr(-np.abs(beta[rows]))
-        noise = weights.std(axis=1) / np.sqrt(_PROBE_POINTS)
-        more = found - 3 * noise > 1.02 * claimed
-        # A few heavy points can be missing by luck, so less is believed only from many even ones.
-        less = (noise < 0.1 * found) & (found + 5 * noise < 0.9 * claimed)
-        doubts[rows] |= more | less
-    return doubts
+        weights = np.exp(_probe(margin.take(rows), np.abs(beta[rows]), side, (*seed, cloud))[1])
+        total[rows] += weights.sum(axis=1)
+        squares[rows] += (weights**2).sum(axis=1)
+    return total / (clouds * _PROBE_POINTS), np.sqrt(squares) / (clouds * _PROBE_POINTS)
 
 
 def _blocks(margin: Margin) -> list[Index]:
@@ -101,7 +111,7 @@ def _blocks(margin: Margin) -> list[Index]:
 
 def _probe(margin: Margin, distance: Array, side: Array, seed: Seed) -> tuple[Array, Array]:
     """A cloud that reaches to `distance`: its points, and their log weights, -inf outside the rare event."""
-    normals = np.random.default_rng((*seed, 1)).standard_normal((margin.size, 1, _PROBE_POINTS))
+    normals = np.random.default_rng(seed).standard_normal((margin.size, 1, _PROBE_POINTS))
     variance = 1 + np.fmin(distance, 8)[:, None] ** 2 / margin.size
     u = np.sqrt(variance) * normals
     inside = fails(margin(u)) == (side[:, None] > 0)

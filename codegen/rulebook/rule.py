@@ -211,6 +211,12 @@ class StatedDomain:
     target: Node | None = None
 
     @property
+    def within_cells(self) -> list[str]:
+        """The names of the situations and the ranges."""
+        names = [*(axis.name for axis, _ in self.situations), *(span.quantity.name for span in self.ranges)]
+        return list(dict.fromkeys(names))
+
+    @property
     def spans(self) -> dict[str, Span]:
         """The extent of everything that varies freely, by name."""
         listed = [*self.axes, *(axis for axis, _ in self.situations)]

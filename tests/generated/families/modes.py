@@ -1,6 +1,6 @@
 """Rules with several failure modes: independent resistances under one load."""
 
-from generated.case import Case
+from generated.case import Case, Demand
 from generated.closed_forms import system_beta
 from generated.rule_text import FIXED_MEAN, FORMS, RuleText, mean_of
 from generated.shapes import constant, quantity
@@ -21,7 +21,7 @@ def _system(draw, rule, system, modes, label):
         means = [(mean_of(designs, "resistance") * multiple.value(designs), cov) for multiple, cov in modes]
         return system_beta(system, means, mean_of(designs, "load"), cov_load)
 
-    return Case(f"{rule.form}, {label}", rule.text(), beta, rule.spans, rule.drive)
+    return Case(f"{rule.form}, {label}", rule.text(), beta, rule.spans, rule.drive, Demand.USABLE)
 
 
 def _like_modes(draw, system, count, most_cov):
