@@ -118,7 +118,7 @@ def test_a_scope_cuts_a_peak_out_of_the_search_and_out_of_a_lookup(verdict, tmp_
     )
     assert (outside.status, outside.values) == ("out-of-scope", {})
     assert lognormal_beta(100, 2 * inside.values["load"]) == pytest.approx(3, abs=0.01)
-    assert "Verified only where abs(x - 1.4) >= 0.1." in inside.notes
+    assert "Verified only for abs(x - 1.4) >= 0.1." in inside.notes
 
 
 def test_a_cell_that_lies_wholly_out_of_scope_keeps_its_value_and_claims_no_beta(write):

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..arrays import Array, Index, Mask
 from ..expressions.tree import COMPARISONS, Call, Node, Number, call, names_in, substitute, walk
-from ..reliability.roots import between
+from ..reliability.roots import between, of_rows
 from .drivers import Driver
 from .model import together, without_dead_branches
 from .region import Points
@@ -128,8 +128,12 @@ class EdgeFinder:
                 picked[own] = np.broadcast_to(results[number], len(rows))[own]
             return picked - level[rows]
 
-        roots = between(from_level, stops[line, stop], stops[line, stop + 1], within=SIDE / 3).root
         jumps = np.array([one.jumps for one in self.switches], bool)[switch] | whole[line]
+        roots = np.empty(len(line))
+        # A jump must be pinned between its sides. The centre of a peak is met in a few steps, and a corner nearly.
+        for rows, steps in ((np.flatnonzero(jumps), 40), (np.flatnonzero(~jumps), 10)):
+            ends = stops[line[rows], stop[rows]], stops[line[rows], stop[rows] + 1]
+            roots[rows] = between(of_rows(from_level, rows), *ends, within=SIDE / 3, steps=steps).root
         # Several switches may turn at one place. If one of them jumps, that one is kept.
         located = np.flatnonzero(~np.isnan(roots))
         located = located[np.argsort(~jumps[located], kind="stable")]

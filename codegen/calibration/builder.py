@@ -7,6 +7,7 @@ from importlib import import_module
 import numpy as np
 
 from ..edition.table import OK, UNDEFINED, Column, Table
+from ..errors import RuleError
 from ..rulebook.rule import Quantity, Rule
 from ..work import Work
 from .problem import Computed, Problem
@@ -32,9 +33,13 @@ _KINDS = {
 def compute_tables(rule: Rule, names: Iterable[str], work: Work) -> dict[str, Table]:
     """The tables named and those that they need, in the rule's order."""
     done: dict[str, Table] = {}
+    begun: set[str] = set()
 
     def table(name: str) -> Table:
         if name not in done:
+            if name in begun:
+                raise RuleError(f"{rule.source}: tables.{name}: the scope of its check needs the table itself")
+            begun.add(name)
             spec = rule.table(name)
             module, function = _KINDS[spec.entry.kind].split(".")
             compute: Callable[[Problem], Computed] = getattr(import_module(f"{__package__}.{module}"), function)

@@ -12,10 +12,9 @@ from ..assessment.findings import SHORTFALL, Findings
 from ..assessment.promises import opponent_of, table_driver
 from ..assessment.proposals import survey
 from ..checking.lookups import read_table
-from ..checking.scope import scope_of_table
+from ..checking.scope import domain_note
 from ..edition.table import NOT_VERIFIED, OK, Column, Table
 from ..expressions.program import evaluate
-from ..expressions.readable import PlainText
 from ..expressions.tree import Name, Node, inline
 from ..reliability.form import design_points
 from ..rulebook.schema.tables import FactorsTable
@@ -93,13 +92,13 @@ class _Draft:
         for _ in range(_SEARCHES):
             self._search(cells)
             short = self._least() < -SHORTFALL
-            cells = self._repair() if repair else ~everywhere
+            cells = self._repair(repair)
             self.unsettled = short & cells
             if not self._boxes(cells).size:
-                self.found, confirmed = self.opponent.confirm(self.found)
-                if confirmed:
-                    return
-                cells = everywhere
+                self.found, trusted = self.opponent.confirm(self.found)
+                cells = self._repair(repair) if trusted else everywhere
+            if not self._boxes(cells).size:
+                return
 
     def _search(self, cells: Mask) -> None:
         again = cells[self._cells(self.found.boxes)]
@@ -110,8 +109,10 @@ class _Draft:
         """The least excess of β in each cell; +inf where no design passes."""
         return self.found.least_by_box(self.opponent.driver.region.boxes).reshape(-1, self.boxes_a_cell).min(axis=1)
 
-    def _repair(self) -> Mask:
+    def _repair(self, allowed: bool) -> Mask:
         """Raise cells until no design found so far falls short. Returns the cells in which much has moved."""
+        if not allowed:
+            return np.zeros(len(self.extra), bool)
         first, urge = self.columns, np.ones(len(self.extra))
         self._note_the_worst()
         for attempt in range(_REPAIRS):
@@ -206,14 +207,9 @@ class _Draft:
         return Computed(
             self.columns | achieved,
             self.status,
-            (*undefined_note(found.undefined), *_scope_note(self.problem)),
+            (*undefined_note(found.undefined), *domain_note(self.problem.rule, self.problem.spec)),
             warnings=tuple(warnings),
         )
-
-
-def _scope_note(problem: Problem) -> list[str]:
-    conditions = [PlainText(str, problem.rule.shown)(c) for c, _ in scope_of_table(problem.rule, problem.spec)]
-    return [f"Verified only where {', and '.join(conditions)}."] * bool(conditions)
 
 
 def _changed(before: Mapping[str, Array], after: Mapping[str, Array], share: float) -> Mask:

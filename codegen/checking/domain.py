@@ -16,6 +16,7 @@ from ..rulebook.rule import Axis, Rule, Span, StatedDomain
 from .identities import always_equal
 from .lookups import Guard, Reading, tolerant
 
+ONLY_FOR = " holds only for "
 _TIE_TOLERANCE = 1e-6  # A designer computes a tied input, and types some of its digits.
 
 
@@ -173,19 +174,17 @@ class _View:
         else:
             same = call("<=", call("abs", call("-", name, value)), call("*", _TIE_TOLERANCE, call("abs", value)))
             words = f"= {PlainText(str, rule.shown)(value)}"
-        return Guard(same, f"{self.stated.owner} holds only for {name} {words}")
+        return Guard(same, f"{self.stated.owner}{ONLY_FOR}{name} {words}")
 
 
 def _range_guard(rule: Rule, stated: StatedDomain, span: Span) -> Guard:
     name, unit = span.quantity.name, rule.shown(span.quantity.unit)
     inside = call("and", call(">=", name, span.low), call("<=", name, span.high))
     return Guard(
-        tolerant(inside), f"{stated.owner} holds only for {name} from {unit.show(span.low)} to {unit.show(span.high)}"
+        tolerant(inside), f"{stated.owner}{ONLY_FOR}{name} from {unit.show(span.low)} to {unit.show(span.high)}"
     )
 
 
 def _options_guard(stated: StatedDomain, axis: Axis) -> Guard:
     inside = fold("or", (call("==", axis.name, value) for value in axis.values))
-    return Guard(
-        inside, f"{stated.owner} holds only for {axis.name} of {', '.join(map(axis.quantity.show, axis.values))}"
-    )
+    return Guard(inside, f"{stated.owner}{ONLY_FOR}{axis.name} of {', '.join(map(axis.quantity.show, axis.values))}")

@@ -1,8 +1,22 @@
-"""The part of a rule's scope that bounds the verification of a table."""
+"""What bounds the verification of a table: its domain, and part of the rule's scope."""
 
+from contextlib import suppress
+
+from ..errors import RuleError
+from ..expressions.readable import PlainText
 from ..expressions.tree import Node, reach
 from ..rulebook.rule import Check, Rule, TableSpec
 from ..rulebook.schema.tables import FactorsTable, LimitTable
+from .domain import ONLY_FOR, domain_of
+
+
+def domain_note(rule: Rule, spec: TableSpec) -> list[str]:
+    """For whoever reads a printed table, and has no check to guard them. Empty if only its axes bound it."""
+    limits = [PlainText(str, rule.shown)(condition) for condition, _ in scope_of_table(rule, spec)]
+    with suppress(RuleError):  # Ties that cannot be put into words are refused where a check needs them.
+        guards = domain_of(rule, spec.domain, rule.quantities).guards
+        limits = [*(guard.message.partition(ONLY_FOR)[2] for guard in guards), *limits]
+    return [f"Verified only for {'; '.join(limits)}."] * bool(limits)
 
 
 def scope_of_table(rule: Rule, spec: TableSpec) -> list[tuple[Node, str]]:

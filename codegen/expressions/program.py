@@ -1,22 +1,29 @@
 """Evaluation on arrays, and exact gradients by reverse accumulation."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from ..arrays import Array
 from .functions import OPERATIONS
 from .tree import Call, Name, Node, Number, Series, walk
 
 
-def _look_up(op: str, data: Series, position: Any) -> Any:
+def _look_up(op: str, values: Array, position: Any) -> Any:
     """`rank` counts the values that are not above a number; `pick` takes a value by its place, from 1."""
-    values = np.asarray(data.values)
     if op == "rank":
         rank = np.searchsorted(values, position, side="right")
         return np.where(np.isnan(position) | (rank == 0), np.nan, rank)
     valid = (position >= 1) & (position <= len(values))
     return np.where(valid, values[np.where(valid, position, 1).astype(int) - 1], np.nan)
+
+
+def _function_of(node: Call) -> Callable[..., Any]:
+    if isinstance(node.data, Series):
+        return partial(_look_up, node.op, node.data.array)
+    return node.data or OPERATIONS[node.op].value
 
 
 class Program:
@@ -26,23 +33,24 @@ class Program:
         self.nodes = list(walk(node))
         slots = {id(part): slot for slot, part in enumerate(self.nodes)}
         self.arguments = [[slots[id(a)] for a in p.args] if isinstance(p, Call) else [] for p in self.nodes]
-        self.last_use = {argument: slot for slot, args in enumerate(self.arguments) for argument in args}
+        last_use = {argument: slot for slot, args in enumerate(self.arguments) for argument in args}
+        self._numbers = [np.float64(node.value) if isinstance(node, Number) else None for node in self.nodes]
+        self._names = [(slot, node.name) for slot, node in enumerate(self.nodes) if isinstance(node, Name)]
+        # For each call: its slot, its function, its arguments, and those of them that nothing later needs.
+        self._calls = [
+            (slot, _function_of(node), args, [a for a in args if last_use[a] == slot])
+            for slot, (node, args) in enumerate(zip(self.nodes, self.arguments, strict=True))
+            if isinstance(node, Call)
+        ]
 
     def _forward(self, values: Mapping[str, Any], keep: bool) -> list[Any]:
-        results: list[Any] = []
-        for slot, (node, arguments) in enumerate(zip(self.nodes, self.arguments, strict=True)):
-            if isinstance(node, Call):
-                args = [results[argument] for argument in arguments]
-                if isinstance(node.data, Series):
-                    results.append(_look_up(node.op, node.data, *args))
-                else:
-                    results.append((node.data or OPERATIONS[node.op].value)(*args))
-                for argument in () if keep else arguments:
-                    if self.last_use[argument] == slot:
-                        results[argument] = None
-            else:
-                assert isinstance(node, Number | Name)
-                results.append(np.float64(node.value) if isinstance(node, Number) else values[node.name])
+        results: list[Any] = self._numbers.copy()
+        for slot, name in self._names:
+            results[slot] = values[name]
+        for slot, function, arguments, spent in self._calls:
+            results[slot] = function(*[results[argument] for argument in arguments])
+            for argument in () if keep else spent:
+                results[argument] = None
         return results
 
     def __call__(self, values: Mapping[str, Any]) -> Any:

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any
 
+import numpy as np
+
+from ..arrays import Array
 from ..errors import RuleError
 from ..inputs.units import NO_UNIT, Unit
 
@@ -53,6 +56,10 @@ class Series:
     column: str
     values: tuple[float, ...]
     is_axis: bool = False
+
+    @cached_property
+    def array(self) -> Array:
+        return np.array(self.values)
 
 
 Node = Number | Text | Name | Call

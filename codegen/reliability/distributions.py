@@ -125,7 +125,7 @@ FAMILIES = {
 
 def rows_of(value: Any, rows: Index) -> Any:
     """Some cells of a value that is either one number for all cells or an array over them."""
-    return value[rows] if np.ndim(value) else value
+    return value[rows] if getattr(value, "ndim", 0) else value
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,7 @@ def fast_beta(
     Far from a cell's `focus`, a rougher β will do. `thorough` tries many more rays, and samples around the probe's
     failures too.
     """
-    points = design_points(margin, rays=auto.rays_for(margin.size) if thorough else 8, fallback=False)
+    points = design_points(margin, rays=auto.rays_for(margin.size) if thorough else 8, fallback=False, rough=True)
     if thorough:
         points = with_centres(points, *_probe_centres(margin, points, seed))
     return sample_beta(margin, points, seed, tolerance, focus, by_lines=not thorough)

@@ -21,6 +21,18 @@ _MERGING = 0.15  # Searches that come this close would end on one point.
 
 
 @dataclass(frozen=True)
+class _Goal:
+    """A search ends within `gap` of the limit state and `drift` of the line along its normal, or else gives up."""
+
+    gap: float
+    drift: float
+    iterations: int
+
+
+_EXACT, _ROUGH = _Goal(1e-7, 1e-5, 60), _Goal(1e-3, 2e-2, 25)
+
+
+@dataclass(frozen=True)
 class DesignPoints:
     """The points of each cell, nearest first, padded with an infinite distance.
 
@@ -42,17 +54,18 @@ class DesignPoints:
         return np.where(self.converged, self.sign * self.distance[:, 0], np.nan)
 
 
-def design_points(margin: Margin, *, rays: int = 0, fallback: bool = True) -> DesignPoints:
+def design_points(margin: Margin, *, rays: int = 0, fallback: bool = True, rough: bool = False) -> DesignPoints:
     """By HL-RF with a line search from every ray that meets failure, and with `fallback` by SQP where that fails.
 
-    `rays` are tried beside the axes and the steepest descent of each failure mode.
+    `rays` are tried beside the axes and the steepest descent of each failure mode. `rough` points are only close
+    enough to sample around.
     """
     with np.errstate(all="ignore"):
         g = margin(np.zeros((margin.size, margin.cells, 1)))
         sign = np.where(fails(g[:, 0]), -1.0, 1.0)
         origin, radius = _starting_points(margin, sign, _downhill(margin) * sign[:, None], rays)
         u = origin.copy()
-        done, failed = _search(margin, u, radius)
+        done, failed = _search(margin, u, radius, _ROUGH if rough else _EXACT)
         seen = np.where(radius > 0, radius, np.inf)
         if fallback:
             best = np.where(done, norm(u), np.inf).min(axis=1, keepdims=True)
@@ -61,12 +74,12 @@ def design_points(margin: Margin, *, rays: int = 0, fallback: bool = True) -> De
             wanted &= ~_duplicates(u, wanted, np.zeros_like(wanted), within=0.3) | (norm(u) == 0)
             _fall_back(margin, sign, u, origin, done, wanted)
         # A ray that met failure nearer than every design point proves that the search went wrong.
-        converged = np.where(done, norm(u), np.inf).min(axis=1) <= seen.min(axis=1) + 1e-4
+        converged = np.where(done, norm(u), np.inf).min(axis=1) <= seen.min(axis=1) + (1e-2 if rough else 1e-4)
         converged &= ~np.isnan(g[:, 0])
-        rough = failed & ~done & np.isfinite(seen)
+        stalled = failed & ~done & np.isfinite(seen)
         drifted, reached = _drifted(margin, sign, u, origin, failed & ~done & ~np.isnan(g), done)
         u = np.where(done, u, origin)
-        kept = done | (rough & ~converged[:, None])
+        kept = done | (stalled & ~converged[:, None])
         points, distance = _ranked(u, kept & ~_duplicates(u, kept, np.zeros_like(kept)))
         depth = np.einsum("ick,icj->ckj", origin, points) / distance[:, None] - distance[:, None]
         bends = np.isfinite(seen) & ~(depth > -0.4).any(axis=2)
@@ -137,28 +150,28 @@ def _starting_points(margin: Margin, sign: Array, downhill: Array, rays: int) ->
     return np.concatenate([np.zeros((size, cells, 1)), np.where(met, outer, 0.0) * directions], axis=2), radius
 
 
-def _search(margin: Margin, u: Array, radius: Array) -> tuple[Mask, Mask]:
+def _search(margin: Margin, u: Array, radius: Array, goal: _Goal) -> tuple[Mask, Mask]:
     """As `_iterate`: from the origin and the nearest ray, then from each ray that those do not explain.
 
     A ray that meets failure beyond the tangent plane of a known design point shows no region that is not counted.
     """
     starts, first = u.copy(), np.isfinite(radius) & (np.arange(radius.shape[1]) < 2)
-    done, failed = _iterate(margin, u, first.copy())
+    done, failed = _iterate(margin, u, first.copy(), np.zeros_like(first), goal)
     distance = norm(u[..., :2])
     depth = np.einsum("ick,icj->ckj", starts, u[..., :2]) / distance[:, None] - distance[:, None]
     explained = ((depth > 0) & done[:, None, :2]).any(axis=2)
-    later = _iterate(margin, u, np.isfinite(radius) & ~first & ~explained, done)
+    later = _iterate(margin, u, np.isfinite(radius) & ~first & ~explained, done, goal)
     return done | later[0], failed | later[1]
 
 
-def _iterate(margin: Margin, u: Array, active: Mask, known: Mask | None = None, most: int = 60) -> tuple[Mask, Mask]:
+def _iterate(margin: Margin, u: Array, active: Mask, known: Mask, goal: _Goal) -> tuple[Mask, Mask]:
     """Move `u` in place. Returns which starts converged, and which failed; the rest merged with another.
 
     `known` are starts that have converged already.
     """
-    done, failed = np.zeros_like(active) if known is None else known.copy(), np.zeros_like(active)
+    done, failed = known.copy(), np.zeros_like(active)
     last_u, last_drift = u.copy(), np.zeros_like(u)
-    for iteration in range(most):
+    for iteration in range(goal.iterations):
         cell, start = np.nonzero(active)
         if not cell.size:
             break
@@ -167,7 +180,7 @@ def _iterate(margin: Margin, u: Array, active: Mask, known: Mask | None = None, 
         normal, length = unit_vectors(gradient)
         gap = g / length
         drift = point - dot(point, normal) * normal
-        arrived = (np.abs(gap) < 1e-7) & (norm(drift) < 1e-5)
+        arrived = (np.abs(gap) < goal.gap) & (norm(drift) < goal.drift)
         pace = secant_pace(point - last_u[:, cell, start], drift, last_drift[:, cell, start])
         step = -gap * normal - pace * drift
         step *= np.minimum(1, 6 / norm(step))

@@ -1,7 +1,7 @@
 """The Nataf model: the correlation of standard normals that gives the variables theirs."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,13 +11,18 @@ from ..errors import InputError
 from .distributions import FAMILIES, Marginal
 
 
+@cache
+def _quadrature() -> tuple[Array, Array]:
+    nodes, weights = np.polynomial.hermite_e.hermegauss(96)
+    return nodes, weights / weights.sum()
+
+
 @lru_cache(maxsize=4096)
 def normal_correlation(first: tuple[str, float], second: tuple[str, float], rho: float) -> float:
     """For two (family, shape) pairs, by Gauss-Hermite quadrature (Liu and Der Kiureghian, 1986)."""
     from scipy.optimize import brentq
 
-    nodes, weights = np.polynomial.hermite_e.hermegauss(96)
-    weights = weights / weights.sum()
+    nodes, weights = _quadrature()
 
     def standardised(marginal: tuple[str, float], u: Array) -> Array:
         reduced = FAMILIES[marginal[0]].reduced

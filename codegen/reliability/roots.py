@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Array, Index, Mask
 
+_OUT_OF_STEPS = -2
 FINE_SCAN = np.linspace(0, 1, 513)
 # Of (rows, positions): a value for each of those rows.
 RowFunction = Callable[[Index, Array], Array]
@@ -20,10 +21,13 @@ class Crossing:
     not_negative: Array
 
 
-def between(function: RowFunction, low: Array, high: Array, within: float = 1e-13, tolerance: float = 0.0) -> Crossing:
+def between(
+    function: RowFunction, low: Array, high: Array, within: float = 1e-13, tolerance: float = 0.0, steps: int = 100
+) -> Crossing:
     """The crossing of zero between two positions a row, by Chandrupatla's method. It may be a jump.
 
-    The search ends once the position is known `within` that much, or the function is within `tolerance` of zero.
+    The search ends once the position is known `within` that much, or the function is within `tolerance` of zero,
+    or after so many `steps`.
     """
     from scipy.optimize.elementwise import find_root
 
@@ -34,8 +38,8 @@ def between(function: RowFunction, low: Array, high: Array, within: float = 1e-1
         return Crossing(np.empty(0), np.empty(0))
     with np.errstate(all="ignore"):
         ends, rows = (np.minimum(low, high), np.maximum(low, high)), np.arange(len(low), dtype=float)
-        found = find_root(finite, ends, args=(rows,), tolerances={"xatol": within, "fatol": tolerance}, maxiter=100)
-    valid = found.success & np.isfinite(found.f_bracket[0] + found.f_bracket[1])
+        found = find_root(finite, ends, args=(rows,), tolerances={"xatol": within, "fatol": tolerance}, maxiter=steps)
+    valid = (found.success | (found.status == _OUT_OF_STEPS)) & np.isfinite(found.f_bracket[0] + found.f_bracket[1])
     beside = np.where(found.f_x >= 0, found.x, np.where(found.f_bracket[0] >= 0, *found.bracket))
     return Crossing(np.where(valid, found.x, np.nan), np.where(valid, beside, np.nan))
 
