@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import EXAMPLES, hard_rule, row_of
+from helpers import ALLOWABLE, EXAMPLES, hard_rule, row_of
 from oracles import (
     beta,
     grid,
@@ -171,6 +171,24 @@ def test_with_companions_beta_is_that_of_the_worst_load_case():
     assert result.beta == min(result.load_cases.values()) > 4.14
 
 
+SIZED = """
+format = 1
+[inputs]
+size = { above = 0 }
+[variables]
+load = { dist = "lognormal", mean = 25, cov = 0.2 }
+quality = { dist = "lognormal", mean = 1, cov = 0.1 }
+[limit_state]
+g = "quality * STRENGTH - load"
+[lookups]
+least = { table = "least", column = "size" }
+[checks.main]
+require = "size >= least"
+[tables.least]
+kind = "limit"
+target = 3
+adjust = { name = "size", between = [1, 200] }
+"""
 ISLAND = """
 format = 1
 [inputs]
@@ -215,3 +233,36 @@ def test_a_formula_finds_a_root_that_its_ends_do_not_bracket(write):
     table = codegen.build(write(text + 'solve = "(x - 3)^2 - c"'), out=None)["t"]
     assert list(table.status) == ["no solution in range", "ok"]
     assert abs(table.x[1] - 3) == pytest.approx(0.1)
+
+
+def test_a_limit_is_raised_past_a_step_in_the_quantity_that_it_limits(write):
+    """Strength falls at a size of 50, just above the 47.9 that would otherwise do."""
+    text = SIZED.replace("STRENGTH", "if(size < 50, 1, 0.8) * size")
+    (least,) = codegen.build(write(text), out=None)["least"]["size"]
+    assert_safe_and_tight(lognormal_beta(0.8 * least, 25), 3, spare=0.5)
+
+
+@pytest.mark.parametrize(("strength", "size"), [("min(size, 9e4 / size)", "5000"), ("abs(size)^0.5 * 10", "-")])
+def test_designs_far_beyond_the_adjusted_range_and_below_zero_are_searched(write, strength, size):
+    text = SIZED.replace("STRENGTH", strength).replace("above = 0", "min = -5000, max = 5000")
+    if size == "-":
+        text = text.replace('"size >= least"', '"max(size, -9 * size) >= least"')
+    with pytest.raises(PsfgenError, match=f"breaks the promise of the table 'least': size = {size}"):
+        codegen.build(write(text), out=None)
+
+
+def test_a_situation_that_the_scope_excludes_asks_nothing_of_the_table(write):
+    text = ALLOWABLE.replace('axes.x = { values = [1, 2], between = "up" }', "situations.x = [1, 2, 500]")
+    (load,) = codegen.build(write(text + '[[scope]]\nrequire = "x <= 2"\nreason = "r"'), out=None)["allowable"].load
+    assert_safe_and_tight(lognormal_beta(100, 2 * load), 3, spare=0.02)
+
+
+def test_a_verdict_says_that_a_table_answers_for_its_own_limit_state_alone(write, tmp_path):
+    rule = write(ALLOWABLE + 'g = "2 * strength - gain * load"')
+    codegen.build(rule, out=tmp_path, formats=["csv"])
+    assert "the rule's own limit state may have a lower β" in codegen.check(rule, load=80, x=1, tables=tmp_path).message
+
+
+def test_a_check_that_passes_nothing_gets_a_warning(write):
+    with pytest.warns(UserWarning, match="checks.main: no design was found that passes"):
+        codegen.build(write(ALLOWABLE + '[[scope]]\nrequire = "load > 900"\nreason = "r"'), out=None)

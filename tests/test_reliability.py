@@ -1,3 +1,6 @@
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from helpers import TIE_ROD
@@ -11,6 +14,7 @@ from codegen import PsfgenError
 from codegen.assessment.model import Model
 from codegen.expressions.tree import inline
 from codegen.reliability.distributions import FAMILIES, Marginal
+from codegen.reliability.estimate import robust_beta
 from codegen.reliability.form import design_points
 from codegen.reliability.importance import sample_beta
 from codegen.rulebook.loader import load_rule
@@ -171,3 +175,13 @@ def test_the_tie_rod_agrees_with_direct_integration(write):
     load = stats.gumbel_r(90 - np.euler_gamma * 18 * 6**0.5 / np.pi, 18 * 6**0.5 / np.pi)
     low, high = codegen.beta(write(TIE_ROD)).confidence_interval
     assert 0.99 * low < integrate.quad(lambda r: strength.pdf(r) * load.sf(r), 100, 300)[0] < 1.01 * high
+
+
+def test_robust_estimates_in_several_threads_leave_warnings_on(write):
+    rule = load_rule(write(TIE_ROD))
+    margin = Model(rule, rule.limit_state, lambda node: inline(node, rule.with_defaults())).margin({}, 1)
+    robust_beta(margin, (0,))  # Its first imports add filters of their own.
+    before = list(warnings.filters)
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda seed: robust_beta(margin, (seed,)), range(8)))
+    assert warnings.filters == before

@@ -10,6 +10,8 @@ from .findings import Findings
 from .opponent import Opponent
 from .region import DEPTH, Coordinate, Points, Role
 
+_USE = "see that the check requires what the table gives"
+
 
 def domain_lines(driver: Driver, domain: Domain) -> list[str]:
     """What varied and over which values, what was tied, and what was moved to the limit."""
@@ -27,11 +29,14 @@ def domain_lines(driver: Driver, domain: Domain) -> list[str]:
     return [*lines, f"{driver.chart.adjust.quantity.name}: on the limit of the check, and within it"]
 
 
-def shortfall_text(opponent: Opponent, found: Findings, row: int) -> str:
-    """Such as "ratio = 1, stress = 9.8 MPa passes with β = 0.11, for a target of 3.1; add a node near ratio = 1"."""
+def shortfall_text(opponent: Opponent, found: Findings, row: int, sound_table: bool = False) -> str:
+    """Such as "ratio = 1, stress = 9.8 MPa passes with β = 0.11, for a target of 3.1; add a node near ratio = 1".
+
+    `sound_table` says that the table keeps its own promise, so that the fault lies with the check.
+    """
     one = opponent.plainest(found.take(np.array([row])))
     reliability = "a β that cannot be measured" if np.isnan(one.beta[0]) else f"β = {one.beta[0]:.2f}"
-    design, mend = design_text(opponent, one.points), mend_text(opponent, one)
+    design, mend = design_text(opponent, one.points), mend_text(opponent, one, sound_table)
     return f"{design} passes with {reliability}, for a target of {one.target[0]:.4g}; {mend}"
 
 
@@ -65,7 +70,7 @@ def _calibrated_fraction(coordinate: Coordinate, fraction: float) -> float:
     return 0.0 if coordinate.role in (Role.AXIS, Role.NEIGHBOUR) else 0.5
 
 
-def mend_text(opponent: Opponent, one: Findings) -> str:
+def mend_text(opponent: Opponent, one: Findings, sound_table: bool = False) -> str:
     """It names the quantity that gives back most of β when it is moved to where the table was calibrated."""
     region, rule, point = opponent.driver.region, opponent.driver.rule, one.points
     homes = [_calibrated_fraction(c, f) for c, f in zip(region.coordinates, point.fractions[0], strict=False)]
@@ -75,11 +80,13 @@ def mend_text(opponent: Opponent, one: Findings) -> str:
         gains = np.where(excess < np.inf, np.nan_to_num(excess - one.excess[0], nan=0), 0)
     adjusted = opponent.driver.chart.adjust.quantity.name
     if not gains.max() > min(0.1, -one.excess[0] / 4):
-        return "see that the check requires what the table gives, and that the factors are free to reach the target"
+        return _USE + ("" if sound_table else ", and that any factors are free to reach the target")
     if gains.argmax() == region.width + DEPTH:
         return f"β falls on the passing side of the limit: let the check know why, or limit {adjusted} under [[scope]]"
     coordinate = region.coordinates[gains.argmax()]
     place = _assignment(rule, coordinate.quantity, region.values(point)[coordinate.name][0], 3)
+    if sound_table and coordinate.role is not Role.UNSTATED:
+        return f"{_USE}, above all near {place}"
     return {
         Role.AXIS: f"add a node near {place}",
         Role.NEIGHBOUR: f"add a node near {place}, and see that `between` takes the safe side",

@@ -54,8 +54,18 @@ class _NotBuilt(Exception):
     pass
 
 
-def misreadings(rule: Rule, tables: Mapping[str, Table], work: Work, seed: Seed, allowed: float) -> Iterator[str]:
-    """For each check that looks a verified value up and yet passes a design over `allowed` short of its target."""
+@dataclass(frozen=True)
+class Misreading:
+    """How a check fails a table that it reads. Unless it is `unsafe`, the check is only of no use."""
+
+    text: str
+    unsafe: bool
+
+
+def misreadings(
+    rule: Rule, tables: Mapping[str, Table], work: Work, seed: Seed, allowed: float
+) -> Iterator[Misreading]:
+    """For each check that looks a verified value up, and passes a design over `allowed` short of it, or passes none."""
 
     def built(name: str) -> Table:
         if name not in tables:
@@ -76,6 +86,10 @@ def misreadings(rule: Rule, tables: Mapping[str, Table], work: Work, seed: Seed,
                 driver, domain.stated, work.on(f"{rule.name} {check.name}"), seed, _EFFORT_ON_READERS
             )
             found = opponent.attack(np.sort(opponent.random.permutation(driver.region.boxes)[:_BOXES_OF_READERS]))
-            if found.excess.min(initial=0) < -allowed:
-                text = shortfall_text(opponent, found, int(found.excess.argmin()))
-                yield f"checks.{check.name}: breaks the promise of the table '{name}': {text}"
+            if not len(found):
+                cause = "see that the domains of its tables and its scope leave room for one"
+                yield Misreading(f"checks.{check.name}: no design was found that passes; {cause}", unsafe=False)
+                break
+            if found.excess.min() < -allowed:
+                text = shortfall_text(opponent, found, int(found.excess.argmin()), sound_table=True)
+                yield Misreading(f"checks.{check.name}: breaks the promise of the table '{name}': {text}", unsafe=True)

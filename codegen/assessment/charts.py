@@ -15,6 +15,7 @@ from ..reliability.roots import between
 from ..rulebook.rule import Axis, Input, Rule, Span, StatedDomain
 from .drivers import Chart
 from .region import Coordinate, Region, Role, across, along_axis
+from .scales import SignedSpan
 
 UNSTATED_REACH = 1000.0  # An input with no bound is searched to this many times its typical value, up and down.
 
@@ -52,9 +53,20 @@ def check_chart(
     for name in _unstated_inputs(plan, definitions, roots, {*free, *design, *stated.ties}, derived):
         coordinates.append(_unstated_coordinate(plan, name))
     coordinates = [_fitted(rule, coordinate, coordinate.name in derived) for coordinate in coordinates]
+    if adjust.low > 0 and _may_be_negative(rule, adjust.quantity.name, design, derived):
+        adjust = SignedSpan(adjust.quantity, adjust.low, adjust.high)
     chart = Chart(Region(tuple(coordinates)), adjust, {}, derived)
     narrowed = tuple(_narrowed(plan, c, {*chart.free}, design) for c in coordinates)
     return replace(chart, region=Region(narrowed), follows=_written_out(definitions, design, chart.free))
+
+
+def _may_be_negative(rule: Rule, name: str, design: Mapping[str, Node], derived: Collection[str]) -> bool:
+    """Whether the inputs that follow from the adjusted quantity admit that. Of an equation that is set, none tells."""
+    following = [name, *(other for other, node in design.items() if name in reach([node], design, [name]))]
+    if name in rule.definitions and name not in derived:
+        return False
+    inputs = [rule.inputs[other] for other in following if other in rule.inputs]
+    return bool(inputs) and not any(b.op[0] == ">" and b.value >= 0 for spec in inputs for b in spec.bounds)
 
 
 def _written_out(definitions: Definitions, design: Mapping[str, Node], free: Collection[str]) -> dict[str, Node]:

@@ -18,6 +18,7 @@ from ..reliability.roots import RowFunction, between, of_rows
 from ..rulebook.rule import Rule, Span
 from .model import together
 from .region import BRANCH, DEPTH, Points, Region
+from .scales import inwards
 
 _INSIDE = 2e-8  # Of the adjusted range: keeps a design on the passing side when its values are printed and typed.
 
@@ -96,20 +97,39 @@ def _all_hold(conditions: Sequence[Node]) -> Node:
 
 
 class TableDriver(Driver):
-    """Designs at the value that a table of limits gives, within some conditions of scope."""
+    """Designs at the value that a table of limits gives, within some conditions of `scope`.
 
-    has_depth = False
+    With a `safe_side`, +1 or -1, also those between that value and the end of its range, within `inner_scope`.
+    """
 
-    def __init__(self, rule: Rule, chart: Chart, definitions: Definitions, table: Table, scope: Sequence[Node]) -> None:
-        super().__init__(rule, chart, definitions)
+    def __init__(
+        self,
+        chart: Chart,
+        definitions: Definitions,
+        table: Table,
+        scope: Sequence[Node],
+        safe_side: int = 0,
+        inner_scope: Sequence[Node] = (),
+    ) -> None:
+        super().__init__(definitions.rule, chart, definitions)
         reading = read_table(table, {axis.name: Name(axis.name) for axis in table.axes}, "[own]")
         definitions.nodes.update(reading.definitions)
-        self.deciding, self.readings = scope, ()
+        self.deciding, self.readings, self.safe_side, self.has_depth = (
+            [*scope, *inner_scope],
+            (),
+            safe_side,
+            safe_side != 0,
+        )
         self._value = Program(self.expand(reading.value(chart.adjust.quantity.name)))
-        self._in_scope = Program(self.expand(_all_hold(scope)))
+        self._in_scope, self._in_inner_scope = (Program(self.expand(_all_hold(c))) for c in (scope, inner_scope))
 
     def positions(self, points: Points, free: Values) -> Array:
-        return np.broadcast_to(self.chart.adjust.position_of(self._value(free)), len(points))
+        limit = np.broadcast_to(self.chart.adjust.position_of(self._value(free)), len(points))
+        if not self.has_depth:
+            return limit
+        side = np.full(len(points), float(self.safe_side))
+        inner = inwards(self.chart.adjust, limit, side, points.fractions[:, DEPTH], (0, 1))
+        return np.where(self._in_inner_scope(self.design(free, inner)) == 1, inner, limit)
 
     def accepts(self, design: Values, count: int) -> Mask:
         return (self._in_scope(design) == 1) & np.isfinite(design[self.chart.adjust.quantity.name])
@@ -138,16 +158,19 @@ class CheckDriver(Driver):
         self._reserve = Program(self.expand(call("-", check.capacity, check.demand)))
         self.utilisation = Program(self.expand(Name(UTILISATION)))
         self._adjusted = rule.inputs.get(chart.adjust.quantity.name)
-        self._ends = self._admitted_ends()
+        self._ends = self._admitted_ends(chart.adjust.ladder[[0, -1]])
+        # Without a bound, designs inside the limit are tried a little less far out than a limit is sought.
+        far = self._admitted_ends(chart.adjust.ladder[[1, -2]])
+        bounded = np.array(self._ends) != chart.adjust.ladder[[0, -1]]
+        self._far_ends = (self._ends[0] if bounded[0] else far[0], self._ends[1] if bounded[1] else far[1])
 
     def accepts(self, design: Values, count: int) -> Mask:
         finite = np.isfinite(list(design.values())).all(axis=0)
         return finite & (self._guards(design) == 1) & (self.utilisation(design) <= PASS_LIMIT)
 
-    def _admitted_ends(self) -> tuple[float, float]:
-        """The positions between which the adjusted quantity may lie."""
-        adjust = self.chart.adjust
-        low, high = adjust.ladder[[0, -1]]
+    def _admitted_ends(self, widest: Array) -> tuple[float, float]:
+        """The positions between which the adjusted quantity may lie, within the `widest` two."""
+        adjust, (low, high) = self.chart.adjust, widest
         for bound in self._adjusted.bounds if self._adjusted else ():
             with np.errstate(all="ignore"):
                 position = adjust.position_of(np.array(bound.value))
@@ -172,11 +195,8 @@ class CheckDriver(Driver):
             passes = (self._guards(design) == 1) & (self._reserve(design) >= 0)
             return np.broadcast_to(np.where(passes, 1.0, -1.0), len(rows))
 
-        branch, ladders, rows = (
-            points.fractions[:, BRANCH],
-            self._ladders(points.fractions[:, BRANCH]),
-            np.arange(len(points)),
-        )
+        branch, rows = points.fractions[:, BRANCH], np.arange(len(points))
+        ladders = self._ladders(branch)
         limit, side = _limits(reserve, ladders, branch)
         # With no limit on its ladder, a design may lie anywhere on it.
         rung = branch * (ladders.shape[1] - 1)
@@ -188,8 +208,9 @@ class CheckDriver(Driver):
             nearest, towards = _nearest_passing(of_rows(passing, refused), ladders[refused], limit[refused])
             found = ~np.isnan(nearest)
             limit[refused[found]], side[refused[found]] = nearest[found], towards[found]
-        room = np.maximum(np.where(side > 0, 1 - limit, limit), 0.3)
-        position = np.clip(limit + side * room * points.fractions[:, DEPTH] ** 2, *self._ends)
+        position = np.clip(
+            inwards(self.chart.adjust, limit, side, points.fractions[:, DEPTH], self._far_ends), *self._ends
+        )
         if self._adjusted and self._adjusted.integer:
             value = self.chart.adjust.value_at(position)
             return self.chart.adjust.position_of(np.where(side > 0, np.ceil(value - 1e-5), np.floor(value + 1e-5)))

@@ -19,7 +19,7 @@ from .region import Points
 
 SIDE = 3e-7  # Of a box: how far from an edge its two sides are tried.
 _STOPS = 13  # On a line.
-_MOST_EDGES = 1200  # Located at a time.
+_MOST_EDGES = 3000  # Located at a time.
 _MOST_LEVELS = 4  # Located between two stops, of a quantity that passes many.
 _NOISE = 1e-6
 
@@ -29,13 +29,14 @@ class Switch:
     """Something changes where `value` passes one of `levels`, or any whole number if there are none.
 
     Within rounding of `size` from a level, the side that it lies on means nothing. Unless it `jumps`, β is the
-    same on both sides.
+    same on both sides; unless it is `sharp`, so is its slope.
     """
 
     value: Node
     size: Node
     levels: tuple[float, ...] = (0.0,)
     jumps: bool = True
+    sharp: bool = True
 
     def state(self, value: Array) -> Array:
         """How many levels lie at or below each value."""
@@ -48,11 +49,12 @@ class Switch:
 
 @dataclass(frozen=True)
 class Edges:
-    """Points on edges, each with the fraction along which it was found, and whether β may jump there."""
+    """Points on edges, each with the fraction along which it was found, and whether β may jump or bend there."""
 
     points: Points
     columns: Index
     jumps: Mask
+    sharp: Mask
 
     @property
     def fractions(self) -> Array:
@@ -69,7 +71,7 @@ def _switch_of(node: Node) -> Switch | None:
         return None
     size = call("+", *(call("abs", argument) for argument in node.args)) if len(node.args) == 2 else Number(1.0)
     if node.op in ("+", "-", "log", "log10", "sin", "cos", "tan"):
-        return Switch(node, size, jumps=False)
+        return Switch(node, size, jumps=False, sharp=False)
     if node.op in (*COMPARISONS, "min", "max"):
         return Switch(call("-", *node.args), size, jumps=node.op in COMPARISONS)
     if node.op == "abs" and getattr(node.args[0], "op", "") not in ("+", "-"):
@@ -101,7 +103,7 @@ class EdgeFinder:
         assert isinstance(parts, Call)
         self._parts, self._values = together(*parts.args), together(*parts.args[::2])
 
-    def find(self, bases: Points, columns: Index, random: np.random.Generator) -> Edges:
+    def find(self, bases: Points, columns: Index, random: np.random.Generator, only_sharp: bool = False) -> Edges:
         """The edges on the line through each of `bases` along one of its fractions."""
         inner = (np.arange(1, _STOPS - 1) + random.uniform(-0.4, 0.4, (len(bases), _STOPS - 2))) / (_STOPS - 1)
         stops = np.column_stack([np.zeros(len(bases)), inner, np.ones(len(bases))])
@@ -112,6 +114,7 @@ class EdgeFinder:
         found = [
             _crossings(number, switch, parts[2 * number], parts[2 * number + 1] * ~whole[:, None], random)
             for number, switch in enumerate(self.switches)
+            if switch.sharp or not only_sharp
         ]
         crossings = np.concatenate([np.empty((0, 5)), *found])
         # Each switch in turn, so that one with many edges cannot crowd out another.
@@ -129,17 +132,18 @@ class EdgeFinder:
             return picked - level[rows]
 
         jumps = np.array([one.jumps for one in self.switches], bool)[switch] | whole[line]
-        roots = np.empty(len(line))
+        sharp, roots = np.array([one.sharp for one in self.switches], bool)[switch], np.empty(len(line))
         # A jump must be pinned between its sides. The centre of a peak is met in a few steps, and a corner nearly.
         for rows, steps in ((np.flatnonzero(jumps), 40), (np.flatnonzero(~jumps), 10)):
             ends = stops[line[rows], stop[rows]], stops[line[rows], stop[rows] + 1]
             roots[rows] = between(of_rows(from_level, rows), *ends, within=SIDE / 3, steps=steps).root
-        # Several switches may turn at one place. If one of them jumps, that one is kept.
+        # Several switches may turn at one place. The sharpest is kept.
         located = np.flatnonzero(~np.isnan(roots))
-        located = located[np.argsort(~jumps[located], kind="stable")]
+        located = located[np.lexsort((~sharp[located], ~jumps[located]))]
         places = np.column_stack([line[located], np.round(roots[located] / SIDE)])
         kept = located[np.unique(places, axis=0, return_index=True)[1]]
-        return Edges(bases.take(line[kept]).moved(columns[line[kept]], roots[kept]), columns[line[kept]], jumps[kept])
+        line = line[kept]
+        return Edges(bases.take(line).moved(columns[line], roots[kept]), columns[line], jumps[kept], sharp[kept])
 
 
 def _crossings(number: int, switch: Switch, value: Array, size: Array, random: np.random.Generator) -> Array:

@@ -35,7 +35,8 @@ class Gauge(Protocol):
     def target(self, values: Values, count: int) -> Array:
         """NaN where there is none."""
 
-    def has_beta(self, values: Values, count: int) -> Mask: ...
+    def has_beta(self, values: Values, count: int) -> tuple[Mask, Mask]:
+        """Where the moments of all variables are valid, and where the limit state is defined at their medians."""
 
     def beta(self, values: Values, count: int, grade: Grade) -> Sampled: ...
 
@@ -66,8 +67,10 @@ class LimitStateGauge:
     def target(self, values: Values, count: int) -> Array:
         return np.broadcast_to(self._target(values) if self._target else np.nan, count)
 
-    def has_beta(self, values: Values, count: int) -> Mask:
-        return np.all([model.margin(values, count).valid for model in self.limit_state.cases], axis=0)
+    def has_beta(self, values: Values, count: int) -> tuple[Mask, Mask]:
+        margins = [model.margin(values, count) for model in self.limit_state.cases]
+        at_medians = [margin(np.zeros((margin.size, count, 1)))[:, 0] for margin in margins]
+        return np.all([margin.valid for margin in margins], axis=0), np.isfinite(np.sum(at_medians, axis=0))
 
     def beta(self, values: Values, count: int, grade: Grade) -> Sampled:
         target = self.target(values, count)

@@ -5,7 +5,8 @@ It knows a check only by its verdicts, and tries no design that the calibrator c
 1. A survey: space-filling points in every box, many of them on its faces and corners.
 2. Edges: both sides of each step, condition and corner, and the centre of each peak. An edge that lies at the same
    place on every line is then tried in every box, alone and together with others.
-3. Descent from the worst designs of each box, and along the edges that those lie near.
+3. Descent from the worst designs of each box, and along the ridges where edges move. Each box then tries the worst
+   designs of its neighbours.
 4. A closer measurement of the worst designs.
 
 `confirm` then holds the estimates against the robust one.
@@ -21,13 +22,26 @@ from ..reliability.importance import Sampled
 from .charts import usual_fraction
 from .descent import descend, distinct_starts, sensitive_columns
 from .drivers import Driver
-from .edges import EdgeFinder
+from .edges import EdgeFinder, Edges
 from .findings import Findings, least_in_each
 from .gauge import Gauge, Grade
-from .proposals import at_landmarks, landmarks_of, lines_through_boxes, lines_through_points, other_options, survey
+from .proposals import (
+    at_landmarks,
+    from_neighbours,
+    landmarks_of,
+    lines_through_boxes,
+    lines_through_corners,
+    lines_through_points,
+    moving_columns,
+    other_options,
+    survey,
+)
 from .region import DEPTH, Points, Role
 
-_SURVEY, _LINES, _AT_LANDMARKS, _STARTS = 7000, 900, 5000, 500  # For a whole region, at an effort of 1.
+# For a whole region, at an effort of 1.
+_SURVEY, _AT_LANDMARKS, _BORROWED = 7000, 5000, 8000  # Points.
+_LINES, _RIDGE_LINES = 900, 2000
+_STARTS, _INNER_STARTS = 500, 12
 _REFINED = 3  # In each box.
 _PROBED, _CONFIRMED, _MOST_UNSURE = 24, 2, 40
 _BATCH = 5000
@@ -67,10 +81,14 @@ class Opponent:
     def _tried_at_once(self, points: Points, grade: Grade) -> tuple[Findings, Index]:
         designs = self.driver.designs(points)
         rows = np.flatnonzero(designs.accepted)
-        has_beta = self.gauge.has_beta(take(designs.values, rows), len(rows)) if rows.size else np.empty(0, bool)
+        has_beta, defined = self.gauge.has_beta(take(designs.values, rows), len(rows)) if rows.size else (rows > 0,) * 2
+        in_range = np.abs(designs.position[rows] - 0.5) <= 0.5
+        has_beta = has_beta & (
+            defined | in_range | (points.fractions[rows, DEPTH] == 0)
+        )  # Far out, equations overflow.
         # Moments that no variable can have are a fault of the rule within its ranges, and to be expected at their ends.
         inner = points.fractions[rows, :DEPTH][:, [c.varies for c in self.driver.region.coordinates]]
-        within = ((inner > 0) & (inner < 1)).all(axis=1) & (np.abs(designs.position[rows] - 0.5) < 0.5)
+        within = ((inner > 0) & (inner < 1)).all(axis=1) & in_range
         kept = has_beta | (within & (points.fractions[rows, DEPTH] == 0))
         rows, measured = rows[kept], np.flatnonzero(has_beta[kept])
         values, count = take(designs.values, rows), len(rows)
@@ -100,45 +118,62 @@ class Opponent:
         points = survey(region, boxes, self._share(_SURVEY, boxes), driver.has_depth, random)
         found = self.measure(region.distinct(Points.joined([points, *filter(None, [known])])))
         finder = EdgeFinder(driver, self.gauge.watched)
-        edges = finder.find(
-            *lines_through_boxes(region, boxes, self._share(_LINES, boxes), driver.has_depth, random), random
-        )
+        lines = lines_through_boxes(region, boxes, self._share(_LINES, boxes), driver.has_depth, random)
+        edges = finder.find(*lines, random)
         found = self._with(found, edges.with_sides())
-        landmarks, moving = landmarks_of(region, edges)
+        landmarks, moving = landmarks_of(region, edges, lines)
         for _ in range(2 if len(landmarks.columns) else 0):
             bases = self._worst_or_centres(found, boxes)
             found = self._with(
                 found, at_landmarks(region, bases, landmarks, self._share(_AT_LANDMARKS, boxes) / 2, random)
             )
         if len(found):
-            columns = np.union1d(sensitive_columns(region, found, self.excess_at, driver.has_depth), edges.columns)
-            found = self._with(found, other_options(region, found.points.take(found.worst_in_each_box())))
-            found = self._descended(found, boxes, columns)
-            found = self._along_edges(found, boxes, finder, moving, columns)
+            found = self._minimised(found, boxes, finder, edges, moving)
         self.tried = found
         return self._refined(found)
+
+    def _minimised(self, found: Findings, boxes: Index, finder: EdgeFinder, edges: Edges, moving: Index) -> Findings:
+        """The third stage. `moving` are the rows of those `edges` whose place depends on other coordinates."""
+        region, random = self.driver.region, self.random
+        sensitive = sensitive_columns(region, found, self.excess_at, self.driver.has_depth)
+        across = _across_ridges(edges, moving, sensitive)
+        if across.size:
+            lines = lines_through_corners(
+                region, boxes, across, len(sensitive), self._share(_RIDGE_LINES, boxes), random
+            )
+            found = self._with(found, finder.find(*lines, random, bool(edges.sharp[moving].any())).with_sides())
+        found = self._with(found, other_options(region, _worst(found)))
+        found = self._descended(found, boxes, sensitive)
+        found = self._descended_inside(found)
+        before = found.least_by_box(region.boxes)
+        borrowed = from_neighbours(region, _worst(found), boxes, self._share(_BORROWED, boxes))
+        found = self._with(found, borrowed)
+        # Two failure modes add up along a ridge that no coordinate follows, so lines cross it beside the worst.
+        for reach in (1.0, 0.25) if across.size else ():
+            others = np.union1d(sensitive, across)
+            lines = lines_through_points(_worst(found), across, others, reach, self._share(_LINES, boxes), random)
+            found = self._with(found, finder.find(*lines, random).with_sides())
+        worsened = np.flatnonzero(found.least_by_box(region.boxes) < before - _NO_DIFFERENCE)
+        return self._descended(found, worsened, sensitive, self._share(_STARTS, boxes) / 2) if worsened.size else found
 
     def _with(self, found: Findings, points: Points) -> Findings:
         return Findings.joined([found, self.measure(self.driver.region.distinct(points))]) if len(points) else found
 
     def _worst_or_centres(self, found: Findings, boxes: Index) -> Points:
-        worst = found.points.take(found.worst_in_each_box())
+        worst = _worst(found)
         return Points.joined([worst, self.driver.region.centres(np.setdiff1d(boxes, worst.boxes))])
 
-    def _descended(self, found: Findings, boxes: Index, columns: Index) -> Findings:
-        most = int(self._share(_STARTS, boxes)) + 1
-        starts = distinct_starts(found, columns, min(4, max(1, most // len(boxes))))[:most]
-        return self._with(found, descend(found.points.take(starts), found.excess[starts], columns, self.excess_at))
+    def _descended(self, found: Findings, boxes: Index, columns: Index, budget: float | None = None) -> Findings:
+        """From several starts in each of some boxes; or with a `budget` of its own, from one."""
+        own, most = found.take(np.isin(found.boxes, boxes)), int(budget or self._share(_STARTS, boxes)) + 1
+        starts = distinct_starts(own, columns, 1 if budget else min(4, max(1, most // len(boxes))))[:most]
+        return self._with(found, descend(own.points.take(starts), own.excess[starts], columns, self.excess_at))
 
-    def _along_edges(
-        self, found: Findings, boxes: Index, finder: EdgeFinder, moving: Index, columns: Index
-    ) -> Findings:
-        """Two failure modes add up along a ridge that no coordinate follows, so lines cross it beside the worst."""
-        for reach in (1.0, 0.25) if moving.size else ():
-            worst = found.points.take(found.worst_in_each_box())
-            lines = lines_through_points(worst, moving, columns, reach, self._share(_LINES, boxes), self.random)
-            found = self._with(found, finder.find(*lines, self.random).with_sides())
-        return found
+    def _descended_inside(self, found: Findings) -> Findings:
+        """Deep inside the limit another failure may wait, which depends on quantities that do not matter on it."""
+        inner = found.take(found.fractions[:, DEPTH] > 0.6)
+        starts, columns = inner.worst_in_each_box()[:_INNER_STARTS], moving_columns(self.driver.region, False)
+        return self._with(found, descend(inner.points.take(starts), inner.excess[starts], columns, self.excess_at))
 
     def _refined(self, found: Findings) -> Findings:
         tabulated = np.flatnonzero(self.driver.region.tabulated(found.points))
@@ -210,3 +245,18 @@ class Opponent:
         while not confirmed:
             found, confirmed = self.confirm(self.search(boxes, found.points))
         return found
+
+
+def _worst(found: Findings) -> Points:
+    """Of each box, the worst of all first."""
+    return found.points.take(found.worst_in_each_box())
+
+
+def _across_ridges(edges: Edges, moving: Index, sensitive: Index) -> Index:
+    """The one or two fractions along which most of the `moving` edges were met, above all the sharp ones."""
+    columns = edges.columns[moving]
+    counts = np.bincount(
+        columns, np.where(edges.sharp[moving], 1, 0.05) * np.where(np.isin(columns, sensitive), 1, 0.01)
+    )
+    ranked = np.argsort(-counts, kind="stable")[:2]
+    return ranked[counts[ranked] > 0.2 * counts.max(initial=0)]

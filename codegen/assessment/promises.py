@@ -32,10 +32,11 @@ def opponent_of(driver: Driver, stated: StatedDomain, work: Work, seed: Seed, ef
     return Opponent(driver, LimitStateGauge(driver, stated.g, stated.target, work, seed), seed, effort)
 
 
-def table_driver(rule: Rule, table: Table, tables: Tables, scoped: bool = True) -> Driver:
+def table_driver(rule: Rule, table: Table, tables: Tables, scoped: bool = True, safe_side: int = 0) -> Driver:
     """For a table's own promise, with a box for each of its cells. `table` may be a draft.
 
-    Factors are tried in their check, and a limit at its value. With `scoped` false, the rule's scope is not applied.
+    Factors are tried in their check, and a limit at its value, and on its `safe_side` if that is given. With `scoped`
+    false, the rule's scope is not applied.
     """
     spec = rule.tables[table.name]
 
@@ -45,9 +46,8 @@ def table_driver(rule: Rule, table: Table, tables: Tables, scoped: bool = True) 
     if not isinstance(spec.entry, FactorsTable):
         definitions = Definitions.of_check(rule, tables, None)
         chart = table_chart(rule, spec.domain, definitions)
-        return TableDriver(
-            rule, chart, definitions, table, [tolerant(c) for c, _ in scope_of_table(rule, spec) if scoped]
-        )
+        scope, inner = ([tolerant(c) for c, _ in scope_of_table(rule, spec, each) if scoped] for each in (False, True))
+        return TableDriver(chart, definitions, table, scope, safe_side, inner)
     own = rule.checks[spec.entry.check]
     check = replace(own, factors=spec.name, scope=own.scope if scoped else (), report=(), cautions=(), domain=None)
     plan = make_plan(rule, check, with_draft)

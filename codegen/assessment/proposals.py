@@ -15,12 +15,16 @@ _SAME_PLACE = 10 * SIDE
 
 @dataclass(frozen=True)
 class Landmarks:
-    """Edges that lie at one value of one coordinate, whatever the others are."""
+    """Edges that lie at one value of one coordinate, whatever the others are.
+
+    One that is `certain` was met on most lines that could meet it. Another may be a coincidence of two lines.
+    """
 
     columns: Index
     intervals: Index
     fractions: Array
     jumps: Mask
+    certain: Mask
 
 
 def moving_columns(region: Region, has_depth: bool) -> Index:
@@ -29,18 +33,29 @@ def moving_columns(region: Region, has_depth: bool) -> Index:
     return np.array([*columns, *[region.width + DEPTH] * has_depth], np.intp)
 
 
-def _filling(region: Region, boxes: Index, has_depth: bool, random: np.random.Generator) -> Points:
-    """A point in each of `boxes`: a third inside, a third on faces, and a third on corners. One sequence serves all."""
+def _filling(
+    region: Region,
+    boxes: Index,
+    has_depth: bool,
+    random: np.random.Generator,
+    on_ends: tuple[float, ...] = (0, 0.55, 1),
+    tabulated: float = 0.5,
+) -> Points:
+    """A point in each of `boxes`, from one space-filling sequence.
+
+    Each point takes one of `on_ends` as the chance that a fraction is moved to its nearer end, so that it lies inside,
+    on a face or on a corner. `tabulated` is the chance that it takes no safe neighbour.
+    """
     from scipy.stats import qmc
 
     count = len(boxes)
     fractions = qmc.Sobol(region.width, rng=random).random_base2(int(np.log2(count)) + 1)[:count]
-    on_end = random.random(fractions.shape) < random.choice([0, 0.55, 1], (count, 1))
+    on_end = random.random(fractions.shape) < random.choice(on_ends, (count, 1))
     on_end[:, [*(c.is_choice for c in region.coordinates), False, False]] = False
     fractions = np.where(on_end, np.round(fractions), fractions)
     for place, coordinate in enumerate(region.coordinates):
         if coordinate.role is Role.NEIGHBOUR:  # The tabulated value has least to spare.
-            fractions[random.random(count) < 0.5, place] = 0
+            fractions[random.random(count) < tabulated, place] = 0
     fractions[(random.random(count) >= _OFF_THE_LIMIT) | (not has_depth), DEPTH] = 0
     fractions[:, BRANCH] *= has_depth
     return Points(boxes, fractions)
@@ -53,12 +68,20 @@ def survey(region: Region, boxes: Index, budget: float, has_depth: bool, random:
     centres = region.centres(boxes)
     axes = [place for place in varying if region.coordinates[place].role in (Role.AXIS, Role.NEIGHBOUR)]
     far_ends = [centres.moved(place, 1.0) for place in axes if region.coordinates[place].role is Role.NEIGHBOUR]
-    # An interpolation sags most half way along all of its axes at once.
-    halves = centres.fractions.copy()
-    halves[:, [place for place in axes if region.coordinates[place].role is Role.AXIS]] = 0.5
-    return Points.joined(
-        [centres, *far_ends, Points(boxes, halves), _filling(region, boxes.repeat(each), has_depth, random)]
-    )
+    far_ends += [centres.moved(DEPTH, depth) for depth in (0.7, 1.0) if has_depth and len(boxes) < budget / _FEWEST]
+    spanned = [place for place in axes if region.coordinates[place].role is Role.AXIS]
+    filling = _filling(region, boxes.repeat(each), has_depth, random)
+    return Points.joined([centres, *far_ends, *_half_way(centres, spanned), filling])
+
+
+def _half_way(centres: Points, columns: list[int]) -> list[Points]:
+    """Where an interpolation sags most: half way along all of some axes, and along each with the others on an end."""
+    places = [np.full(len(columns), 0.5)]
+    places += [np.where(np.array(columns) == column, 0.5, end) for column in columns for end in (0.0, 1.0)]
+    parts = [Points(centres.boxes, centres.fractions.copy()) for _ in places]
+    for part, place in zip(parts, places, strict=True):
+        part.fractions[:, columns] = place
+    return parts
 
 
 def other_options(region: Region, points: Points) -> Points:
@@ -86,6 +109,29 @@ def lines_through_boxes(
     return bases, np.concatenate(line_columns)
 
 
+def lines_through_corners(
+    region: Region, boxes: Index, along: Index, others: int, budget: float, random: np.random.Generator
+) -> tuple[Points, Index]:
+    """Lines `along` some fractions, mostly through corners, where a ridge is deepest. So many `others` matter."""
+    each = int(np.clip(budget / len(boxes), 1, 2 ** (min(others, 9) + 1) * len(along) * region.choices))
+    bases = _filling(
+        region, random.permutation(boxes).repeat(each)[: int(budget) + 1], False, random, (0.5, 1, 1, 1), 0.85
+    )
+    bases.fractions[:, BRANCH] = random.random(len(bases))
+    return bases, random.choice(along, len(bases))
+
+
+def from_neighbours(region: Region, points: Points, boxes: Index, budget: float) -> Points:
+    """The same fractions in each adjacent one of `boxes`, since a weakness seldom has one cell to itself."""
+    places = np.array(np.unravel_index(points.boxes, region.shape or (1,))).T
+    steps = np.vstack([np.eye(places.shape[1], dtype=np.intp), -np.eye(places.shape[1], dtype=np.intp)])
+    adjacent = places[:, None] + steps
+    rows, way = np.nonzero(((adjacent >= 0) & (adjacent < (region.shape or 1))).all(axis=2))
+    moved = Points(np.ravel_multi_index(tuple(adjacent[rows, way].T), region.shape or (1,)), points.fractions[rows])
+    moved = region.distinct(moved.take(np.isin(moved.boxes, boxes)))
+    return moved.take(np.arange(min(len(moved), int(budget))))
+
+
 def lines_through_points(
     points: Points, along: Index, others: Index, reach: float, budget: float, random: np.random.Generator
 ) -> tuple[Points, Index]:
@@ -98,8 +144,8 @@ def lines_through_points(
     return points.take(rows).moved(aside, points.fractions[rows, aside] + shift), np.resize(along, len(rows))
 
 
-def landmarks_of(region: Region, edges: Edges) -> tuple[Landmarks, Index]:
-    """The edges that were met at one place on several lines, and the fractions along which others were met."""
+def landmarks_of(region: Region, edges: Edges, lines: tuple[Points, Index]) -> tuple[Landmarks, Index]:
+    """The edges that were met at one place on several lines, and the rows of the others, which move."""
     rows = np.arange(len(edges.columns))
     places = np.column_stack(
         [edges.columns, region.intervals(edges.points.boxes)[rows, edges.columns], edges.fractions]
@@ -107,11 +153,16 @@ def landmarks_of(region: Region, edges: Edges) -> tuple[Landmarks, Index]:
     order = np.lexsort(places.T[::-1])
     places = places[order]
     starts = np.flatnonzero(np.abs(np.diff(places, axis=0, prepend=-1)).max(axis=1, initial=0) > _SAME_PLACE)
-    recurs = np.diff(starts, append=len(places)) > 1
+    times_met = np.diff(starts, append=len(places))
+    recurs = times_met > 1
     columns, intervals, fractions = places[starts[recurs]].T
-    moving = np.unique(places[starts[~recurs], 0]).astype(np.intp)
+    moving = order[starts[~recurs]]
     jumps = np.logical_or.reduceat(edges.jumps[order], starts)[recurs] if starts.size else edges.jumps
-    return Landmarks(columns.astype(np.intp), intervals.astype(np.intp), fractions, jumps), moving
+    bases, along = lines
+    line_intervals = region.intervals(bases.boxes)[np.arange(len(bases)), along]
+    chances = ((along == columns[:, None]) & (line_intervals == intervals[:, None])).sum(axis=1)
+    certain = times_met[recurs] > 0.6 * chances
+    return Landmarks(columns.astype(np.intp), intervals.astype(np.intp), fractions, jumps, certain), moving
 
 
 def at_landmarks(
@@ -120,15 +171,16 @@ def at_landmarks(
     """Each of `bases` moved to both sides of each landmark in its box, and then to several at once."""
     in_box = region.intervals(bases.boxes)[:, landmarks.columns] == landmarks.intervals
     rows, marks = np.nonzero(in_box)
-    chosen = np.sort(random.permutation(len(rows))[: max(int(budget / 2), 2 * len(bases))])
+    order = np.argsort(random.random(len(rows)) - landmarks.certain[marks])
+    chosen = order[: max(int(budget / 2), min(int(landmarks.certain[marks].sum()), 2 * len(bases)))]
     rows, marks = rows[chosen], marks[chosen]
     moved = bases.take(rows).moved(landmarks.columns[marks], landmarks.fractions[marks])
-    alone = Edges(moved, landmarks.columns[marks], landmarks.jumps[marks])
+    alone = Edges(moved, landmarks.columns[marks], landmarks.jumps[marks], landmarks.jumps[marks])
     columns = np.unique(landmarks.columns)
     if len(columns) < 2:
         return alone.with_sides()
     rows = np.arange(len(bases)).repeat(int(np.clip(budget / 2 / len(bases), 2, 6 * len(landmarks.columns))))
-    rows = rows[in_box[rows].sum(axis=1) > 1]
+    rows = rows[in_box[rows].sum(axis=1) > 1][: int(budget / 2) + 1]
     together = bases.take(rows)
     for column in columns:
         chance = random.random((len(rows), len(landmarks.columns))) * (in_box[rows] & (landmarks.columns == column))

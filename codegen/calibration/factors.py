@@ -21,7 +21,7 @@ from .design_point import design_point_ratios
 from .measure import CALIBRATION, calibrate, measure
 from .problem import Computed, Problem
 from .rounding import rounded
-from .trials import band_points, spread
+from .trials import band_points, excused, spread
 from .verification import AIM, verified
 
 # Towards the design points: enough to settle a tie, and too little to cost more than about 0.02 in β.
@@ -144,6 +144,8 @@ def compute(problem: Problem) -> Computed:
     problem.confirm_design(problem.placed(points.values, np.full(count, 0.5)), count)
     target = problem.term("target", points.values, count) + AIM * safe
     ideal = calibrate(problem, points.values, target)
+    outside = excused(problem, points, ideal.position)
+    ideal.status[outside], ideal.position[outside] = ALWAYS_MET, np.nan
     # A point that meets its target whatever the design asks nothing of the factors.
     ranked = [
         sorted(cell, key=lambda s: (s in (OK, ALWAYS_MET), s != OK)) for cell in ideal.status.reshape(spec.cells, -1)

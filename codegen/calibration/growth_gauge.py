@@ -27,8 +27,8 @@ class GrowthGauge:
     def target(self, values: Values, count: int) -> Array:
         return -special.ndtri(self.problem.term("target", values, count)) if count else np.empty(0)
 
-    def has_beta(self, values: Values, count: int) -> Mask:
-        return values[CYCLES] > 0
+    def has_beta(self, values: Values, count: int) -> tuple[Mask, Mask]:
+        return values[CYCLES] > 0, np.ones(count, bool)
 
     def beta(self, values: Values, count: int, grade: Grade) -> Sampled:
         pf = np.array([self.model.failure(take(values, row)).probability(values[CYCLES][row]) for row in range(count)])

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, Values, take
+from ..checking.scope import readers_of
 from ..edition.table import ALWAYS_MET, OK
-from .measure import calibrate
+from .measure import calibrate, meets_target_at
 from .problem import Computed, Problem
 from .rounding import rounded
-from .trials import spread
+from .trials import excused, spread
 from .verification import AIM, verified
 
 
@@ -17,7 +18,8 @@ def compute(problem: Problem) -> Computed:
     spec, points = problem.spec, spread(problem, 0)
     count = len(points.cell)
     problem.confirm_design(problem.placed(points.values, np.full(count, 0.5)), count)
-    found = calibrate(problem, points.values, problem.term("target", points.values, count) + AIM)
+    target = problem.term("target", points.values, count)
+    found = calibrate(problem, points.values, target + AIM)
     status, position, slope = found.status, found.position, found.slope
     directions = np.unique(np.sign(slope[status == OK]))
     if len(directions) == 1:
@@ -26,6 +28,7 @@ def compute(problem: Problem) -> Computed:
         status[met], position[met], slope[met] = OK, float(directions[0] < 0), np.median(slope[status == OK])
     # The situation that has no answer, or else asks for most, governs its cell.
     demand = np.where(status == OK, position * np.sign(slope), np.inf).reshape(spec.cells, -1)
+    demand[excused(problem, points, position).reshape(demand.shape)] = -np.inf
     governing = np.arange(spec.cells) * demand.shape[1] + demand.argmax(axis=1)
     status, position, slope = status[governing], position[governing], slope[governing]
     result, safer = spec.results[problem.adjusted_name], np.sign(slope)
@@ -37,7 +40,20 @@ def compute(problem: Problem) -> Computed:
             value = safer * np.maximum(safer * value, safer * problem.term("floor"))
         return {problem.adjusted_name: rounded(value, problem.rule.shown(result.quantity.unit), result.format, safer)}
 
-    return replace(verified(problem, publish, status, repair=True), safer={problem.adjusted_name: safer})
+    solved = governing[status == OK]
+    side = _safe_side(problem, take(points.values, solved), target[solved], directions)
+    return replace(verified(problem, publish, status, True, side), safer={problem.adjusted_name: safer})
+
+
+def _safe_side(problem: Problem, values: Values, target: Array, directions: Array) -> int:
+    """The side on which a check will take every value for safe: +1 or -1.
+
+    It is 0 if no check reads the table, or if that side ends in failure, as when the limit is one of a pair.
+    """
+    if len(directions) != 1 or not len(target) or not readers_of(problem.rule, problem.spec.name):
+        return 0
+    some = np.unique(np.linspace(0, len(target) - 1, 200).astype(np.intp))
+    return int(directions[0]) * meets_target_at(problem, take(values, some), target[some], float(directions[0] > 0))
 
 
 def _above_the_chords(problem: Problem, position: Array, safer: Array) -> Array:

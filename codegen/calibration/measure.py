@@ -17,7 +17,9 @@ CALIBRATION, VERIFICATION, AUDIT = range(3)  # Each has its own random numbers.
 _SCAN = np.linspace(0, 1, 17)
 
 
-def measure(problem: Problem, values: Values, count: int, seed: Seed, stage: str) -> tuple[Array, Array]:
+def measure(
+    problem: Problem, values: Values, count: int, seed: Seed, stage: str, tolerance: float = TOLERANCE
+) -> tuple[Array, Array]:
     """The β of designs by their values, NaN where it is not known well enough; and the share of Pf with g undefined."""
     limit_state = problem.limit_state
 
@@ -25,7 +27,9 @@ def measure(problem: Problem, values: Values, count: int, seed: Seed, stage: str
         beta, undefined = np.full(len(rows), np.nan), np.zeros(len(rows))
         valid = np.flatnonzero(problem.model.margin(take(values, rows), len(rows)).valid)
         if valid.size:
-            found = limit_state.beta(take(values, rows[valid]), len(valid), partial(trusted_beta, seed=seed))
+            found = limit_state.beta(
+                take(values, rows[valid]), len(valid), partial(trusted_beta, seed=seed, tolerance=tolerance)
+            )
             beta[valid], undefined[valid] = np.where(found.sure, found.beta, np.nan), found.undefined
         return beta, undefined
 
@@ -76,6 +80,12 @@ def calibrate(problem: Problem, values: Values, target: Array) -> Calibrated:
 
     position, slope, beyond, u = problem.work.map("calibrating", chunk, len(target), limit_state.chunk)
     return Calibrated(position, slope, status_of(position, beyond), u)
+
+
+def meets_target_at(problem: Problem, values: Values, target: Array, position: float) -> bool:
+    """Whether all of some designs do, with the adjusted quantity at one position."""
+    rows = np.arange(len(target))
+    return bool((_excess(problem, values, target, 3 * TOLERANCE, rows, np.full(len(rows), position)) >= 0).all())
 
 
 def _excess(problem: Problem, values: Values, target: Array, tolerance: float, rows: Index, position: Array) -> Array:

@@ -14,6 +14,8 @@ from ..rulebook.schema.tables import ReliabilityTable
 from .measure import VERIFICATION, measure, undefined_note
 from .problem import Computed, Problem, all_ok
 
+_TOLERANCE = 0.005  # In β. These tables print Pf, which this holds to 2 % at a β of 4.
+
 
 def _solved(problem: Problem, function: Program) -> Computed:
     spec = problem.spec
@@ -53,7 +55,7 @@ def reliability(problem: Problem) -> Computed:
         by_name = [alpha[[f"alpha_{label}" == name for label in model.labels]].sum(axis=0) for name in names[3:]]
         return points.beta, *by_name
 
-    beta, undefined = measure(problem, values, len(live), problem.seed(VERIFICATION), "sampling")
+    beta, undefined = measure(problem, values, len(live), problem.seed(VERIFICATION), "sampling", _TOLERANCE)
     size = problem.limit_state.chunk
     beta_form, *alphas = problem.work.map("FORM", chunk, len(live), size) if live.size else [beta] * (len(names) - 2)
     for name, column in zip(names, (beta_form, beta, special.ndtr(-beta), *alphas), strict=True):

@@ -5,8 +5,11 @@ from itertools import product
 
 import numpy as np
 
-from ..arrays import Array, Index, Values, take
+from ..arrays import Array, Index, Mask, Values, take
+from ..checking.lookups import tolerant
+from ..checking.scope import scope_of_table
 from ..edition.table import grid_places
+from ..expressions.tree import reach
 from .problem import Problem
 
 _INSIDE = 1e-7  # Keeps a trial on a band's edge within that band.
@@ -41,6 +44,23 @@ def spread(problem: Problem, across: int) -> Trials:
         values[axis.name] = np.array(axis.values)[places.astype(int)]
         weights *= np.array(given)[places.astype(int)]
     return Trials(values, cell, weights)
+
+
+def excused(problem: Problem, trials: Trials, position: Array) -> Mask:
+    """The trials that the rule's scope excludes, unless that is all of a cell. They ask nothing of the table.
+
+    `position` is where each meets its target. One that meets it nowhere is excluded if an end of the range is.
+    """
+    rule, spec, count = problem.rule, problem.spec, len(trials.cell)
+    definitions = {**rule.with_defaults(), **spec.design}
+    outside = np.zeros(count, bool)
+    for condition, _ in scope_of_table(rule, spec):
+        if {*spec.free, *definitions}.issuperset(reach([condition], definitions, spec.free)):
+            for end in (0.0, 1.0):
+                design = problem.placed(trials.values, np.nan_to_num(position, nan=end))
+                outside |= problem.evaluate(tolerant(condition), design, count) == 0
+    by_cell = outside.reshape(spec.cells, -1)
+    return (by_cell & ~by_cell.all(axis=1, keepdims=True)).ravel()
 
 
 def within_cells(problem: Problem, cell: Index, fractions: Values) -> dict[str, Array]:

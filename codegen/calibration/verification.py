@@ -42,12 +42,13 @@ def loosened(problem: Problem, before: Values, after: Values) -> Mask:
     return np.bincount(trials.cell, ~(gain <= 0), problem.spec.cells) > 0
 
 
-def verified(problem: Problem, publish: Publish, status: Any, repair: bool) -> Computed:
+def verified(problem: Problem, publish: Publish, status: Any, repair: bool, safe_side: int = 0) -> Computed:
     """The columns that `publish` gives once the opponent finds no shortfall, with the β that it found.
 
-    Without `repair`, the β is only measured. `status` is that of each cell so far.
+    Without `repair`, the β is only measured. `status` is that of each cell so far. A table of limits with a
+    `safe_side` must hold for all values on that side too.
     """
-    draft = _Draft(problem, publish, status)
+    draft = _Draft(problem, publish, status, safe_side)
     if (status == OK).any():
         _confirm_independence(problem, draft.opponent.driver, status)
         draft.settle(repair)
@@ -57,8 +58,8 @@ def verified(problem: Problem, publish: Publish, status: Any, repair: bool) -> C
 class _Draft:
     """A table while the opponent works on it. The opponent's boxes are its cells, unless it searches further inputs."""
 
-    def __init__(self, problem: Problem, publish: Publish, status: Any) -> None:
-        self.problem, self.publish, self.status = problem, publish, status
+    def __init__(self, problem: Problem, publish: Publish, status: Any, safe_side: int) -> None:
+        self.problem, self.publish, self.status, self.safe_side = problem, publish, status, safe_side
         self.extra = np.zeros(problem.spec.cells)
         self.columns = publish(self.extra)
         seed = problem.seed(VERIFICATION)
@@ -77,7 +78,7 @@ class _Draft:
         return Table(spec.name, "", spec.entry.kind, spec.axes, columns, status, [""] * spec.cells)
 
     def _driver(self, scoped: bool = True) -> Driver:
-        return table_driver(self.problem.rule, self.table, self.problem.tables, scoped)
+        return table_driver(self.problem.rule, self.table, self.problem.tables, scoped, self.safe_side)
 
     def _cells(self, boxes: Index) -> Index:
         return boxes // self.boxes_a_cell
@@ -226,7 +227,8 @@ def _confirm_independence(problem: Problem, driver: Driver, status: Any) -> None
     for span in problem.spec.independent:
         points = centres.moved(names.index(span.quantity.name), np.repeat([0.0, 1.0], len(boxes)))
         designs = driver.designs(points)
-        margin = problem.model.margin(problem.placed(region.values(points), designs.position), len(points))
+        adjusted = {problem.adjusted_name: driver.chart.adjust.value_at(designs.position)}
+        margin = problem.model.margin(region.values(points) | adjusted, len(points))
         beta = np.where(designs.accepted, design_points(margin, fallback=False).beta, np.nan)
         change = np.nan_to_num(np.abs(np.diff(beta.reshape(2, -1), axis=0)), posinf=0).max()
         if change > _DEPENDENT:

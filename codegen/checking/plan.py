@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ..errors import RuleError
-from ..expressions.tree import Call, Name, Node, Number, call, walk
+from ..expressions.tree import Call, Name, Node, Number, call, reach, walk
 from ..rulebook.rule import Caution, Check, Input, Rule
 from .definitions import Definitions, Tables
 from .domain import Domain, domain_of
@@ -64,7 +64,10 @@ def make_plan(rule: Rule, check: Check, tables: Tables, extra: Sequence[Node] = 
     roots = [check.require, *map(Name, check.report), *extra]
     domains, guards = _domains_and_guards(rule, check, definitions, roots)
     readings = list(definitions.readings.values())
-    remarks = [*(remark for reading in readings for remark in reading.remarks), *_doubts(rule, check, domains)]
+    remarks = [
+        *(remark for reading in readings for remark in reading.remarks),
+        *_doubts(rule, check, domains, definitions),
+    ]
     guards += add_utilisation(rule, check, definitions.nodes)
     # Reading the tables first keeps a factor after the quantities that select it.
     keys = [key for reading in readings for key in reading.keys.values()]
@@ -109,7 +112,7 @@ def _domains_and_guards(
     return domains, guards
 
 
-def _doubts(rule: Rule, check: Check, domains: Sequence[Domain]) -> list[Remark]:
+def _doubts(rule: Rule, check: Check, domains: Sequence[Domain], definitions: Definitions) -> list[Remark]:
     """What every verdict of a check must say about the promise behind it."""
     texts = []
     if check.factors and getattr(rule.tables[check.factors].entry, "objective", "") == "closest":
@@ -118,7 +121,23 @@ def _doubts(rule: Rule, check: Check, domains: Sequence[Domain]) -> list[Remark]
         if domain.promises and not domain.searchable and domain.stated.adjust:
             adjusted = domain.stated.adjust.quantity.name
             texts.append(f"β is not verified: {domain.stated.owner} is for {adjusted}, which this check does not use")
+    promised = [domain.stated for domain in domains if domain.promises]
+    if promised and not any(stated.g is rule.limit_state for stated in promised) and _has_a_beta(check, definitions):
+        owners = " and ".join(dict.fromkeys(stated.owner for stated in promised))
+        texts.append(f"the target is met for the g of {owners} alone: the rule's own limit state may have a lower β")
     return [Remark(Number(1.0), (text,)) for text in dict.fromkeys(texts)]
+
+
+def _has_a_beta(check: Check, definitions: Definitions) -> bool:
+    """Whether the rule's own limit state is about the designs of a check: it needs no input that the check lacks."""
+    rule = definitions.rule
+    if rule.limit_state is None:
+        return False
+    keys = [key for reading in definitions.readings.values() for key in reading.keys.values()]
+    used = reach([check.require, *keys], definitions.nodes)
+    moments = {name: Call("all", (variable.mean, variable.std)) for name, variable in rule.variables.items()}
+    needed = reach([rule.limit_state], {**definitions.nodes, **moments})
+    return all(name in used or name in definitions.nodes for name in needed if name in rule.inputs)
 
 
 def _remark_of(rule: Rule, caution: Caution) -> Remark:

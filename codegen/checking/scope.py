@@ -19,18 +19,19 @@ def domain_note(rule: Rule, spec: TableSpec) -> list[str]:
     return [f"Verified only for {'; '.join(limits)}."] * bool(limits)
 
 
-def scope_of_table(rule: Rule, spec: TableSpec) -> list[tuple[Node, str]]:
+def scope_of_table(rule: Rule, spec: TableSpec, with_adjusted: bool = False) -> list[tuple[Node, str]]:
     """Conditions with their reasons. For factors, they are those of their check.
 
-    For a limit, they are those that bind every check which reads it, and that a cell's own values decide.
+    For a limit, they are those that bind every check which reads it, and that a cell's own values decide;
+    `with_adjusted`, its adjusted quantity is one of those.
     """
     if isinstance(spec.entry, FactorsTable):
         return list(rule.checks[spec.entry.check].scope)
-    readers = [check for check in rule.checks.values() if _reads(rule, check, spec.name)]
+    readers = readers_of(rule, spec.name)
     if not isinstance(spec.entry, LimitTable) or not readers:
         return []
     definitions = {**rule.definitions, **spec.ties}
-    known = {*spec.free, *definitions} - {spec.entry.adjust.name}
+    known = {*spec.free, *definitions} - (set() if with_adjusted else {spec.entry.adjust.name})
     binding = [e for e in rule.file.scope if e.checks is None or all(check.name in e.checks for check in readers)]
     own = [entry for entry in rule.file.scope if entry.checks is None or readers[0].name in entry.checks]
     return [
@@ -40,6 +41,7 @@ def scope_of_table(rule: Rule, spec: TableSpec) -> list[tuple[Node, str]]:
     ]
 
 
-def _reads(rule: Rule, check: Check, table: str) -> bool:
-    names = reach([check.require], rule.definitions)
-    return any(rule.lookups[name].table == table for name in names if name in rule.lookups)
+def readers_of(rule: Rule, table: str) -> list[Check]:
+    """The checks whose requirement looks a value up in a table."""
+    lookups = {name for name, lookup in rule.lookups.items() if lookup.table == table}
+    return [check for check in rule.checks.values() if lookups.intersection(reach([check.require], rule.definitions))]

@@ -60,14 +60,14 @@ def certain_beta(margin: Margin) -> Sampled:
     return Sampled.exact(np.where(failing, -np.inf, np.inf))
 
 
-def trusted_beta(margin: Margin, seed: Seed) -> Sampled:
+def trusted_beta(margin: Margin, seed: Seed, tolerance: float = TOLERANCE) -> Sampled:
     """The fast estimate where it is sure and the probe agrees, and the robust one elsewhere."""
-    result = fast_beta(margin, seed)
+    result = fast_beta(margin, seed, tolerance)
     some = np.unique(np.linspace(0, margin.cells - 1, _PROBED_CELLS).astype(np.intp))
     doubts = np.zeros(margin.cells, bool)
     doubts[some] = doubted(margin.take(some), result.beta[some], seed)
     if doubts.any():
-        result = fast_beta(margin, seed, thorough=True)
+        result = fast_beta(margin, seed, tolerance, thorough=True)
         doubts = doubted(margin, result.beta, seed)
     rows = np.flatnonzero(doubts | ~result.sure)
     return result.with_rows(rows, robust_beta(margin.take(rows), seed)) if rows.size else result

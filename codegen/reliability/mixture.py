@@ -1,5 +1,7 @@
 """Importance sampling of one event from a mixture of normal densities, which can be fitted to points in it."""
 
+import threading
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -10,6 +12,8 @@ from ..arrays import Array
 from .event import NUMBERS, Estimate, Event
 
 FEW_VARIABLES = 12
+# Two threads that restore the filters out of turn would leave every later warning silenced.
+_WARNING_FILTERS = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -84,11 +88,9 @@ def fitted(points: Array, random: np.random.Generator) -> list[Part]:
 
 
 def _cluster(points: Array, count: int, random: np.random.Generator) -> Array:
-    import warnings
-
     from scipy.cluster.vq import kmeans2
 
-    with warnings.catch_warnings():
+    with _WARNING_FILTERS, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # An empty cluster does no harm.
         return kmeans2(points.T, count, minit="++", rng=random)[1]
 

@@ -49,6 +49,7 @@ class Built:
     name: str
     folder: Path | None
     tables: Mapping[str, Table]
+    check_warnings: Sequence[str]
     files: Mapping[str, bytes] = field(default_factory=dict)
     outdated: Collection[str] = ()
 
@@ -67,7 +68,8 @@ class Built:
             for table, status, count in counts
             if count
         ]
-        return failures + [f"{self.name} {t.name}: {warning}" for t in self.tables.values() for warning in t.warnings]
+        repairs = [f"{self.name} {t.name}: {warning}" for t in self.tables.values() for warning in t.warnings]
+        return [*failures, *repairs, *self.check_warnings]
 
 
 def build(
@@ -128,13 +130,12 @@ def _prepare(order: Order, work: Work) -> Built:
     rule = load_rule(order.rule, order.settings, us_units=order.us_units, tables=order.tables)
     if order.folder is None:
         computed = compute_tables(rule, order.tables or rule.tables, work)
-        _refuse_misreadings(rule, computed, work)
-        return Built(rule.name, None, computed)
+        return Built(rule.name, None, computed, _try_checks(rule, computed, work))
     earlier = _earlier_edition(order.folder)
     kept = _kept_tables(rule, earlier, order) if earlier and order.tables else {}
     computed = compute_tables(rule, order.tables or rule.tables, work)
     tables = {name: table for name in rule.tables if (table := computed.get(name) or kept.get(name)) is not None}
-    _refuse_misreadings(rule, tables, work)
+    check_warnings = _try_checks(rule, tables, work)
     built_by = {name: earlier.built_by(name) for name in kept} if earlier else {}
     files = edition_files(rule, tables, order.folder, built_by, _templates_record(rule, tables, order))
     # A page or workbook that is there already is made anew, since it would otherwise show the old numbers.
@@ -151,16 +152,22 @@ def _prepare(order: Order, work: Work) -> Built:
         rule.name,
         order.folder,
         computed,
+        check_warnings,
         files,
         [f"{name}.csv" for name in earlier.manifest["tables"]] if earlier else (),
     )
 
 
-def _refuse_misreadings(rule: Rule, tables: Mapping[str, Table], work: Work) -> None:
-    """A table may keep its own promise, and a check still break it by the way in which it uses the values."""
+def _try_checks(rule: Rule, tables: Mapping[str, Table], work: Work) -> list[str]:
+    """A table may keep its own promise, and a check still break it by the way in which it uses the values.
+
+    That refuses the rule. Returns warnings about checks that are safe, but pass nothing.
+    """
     with np.errstate(all="ignore"):
-        for fault in misreadings(rule, tables, work, (rule.file.seed, VERIFICATION), 0.75 * SHORTFALL):
-            raise RuleError(f"{rule.source}: {fault}")
+        found = list(misreadings(rule, tables, work, (rule.file.seed, VERIFICATION), 0.75 * SHORTFALL))
+    for misreading in (misreading for misreading in found if misreading.unsafe):
+        raise RuleError(f"{rule.source}: {misreading.text}")
+    return [f"{rule.name}: {misreading.text}" for misreading in found]
 
 
 def _publication(rule: Rule, tables: Mapping[str, Table], order: Order) -> "Publication":

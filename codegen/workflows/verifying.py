@@ -63,7 +63,8 @@ def _verify_edition(task: tuple[Edition, int], work: Work) -> Finding:
                 problems += audit.faults
         if intact:
             tables = {name: edition.table(name) for name in entries}
-            problems += misreadings(edition.load(edition.rule_copy), tables, work, (seed, AUDIT), SHORTFALL)
+            for misreading in misreadings(edition.load(edition.rule_copy), tables, work, (seed, AUDIT), SHORTFALL):
+                (problems if misreading.unsafe else notes).append(misreading.text)
             proof = proofread(edition)
             problems += proof.problems
             notes += proof.notes
