@@ -77,6 +77,16 @@ def test_a_column_rounds_the_way_it_is_told(write, way, expected):
     assert list(codegen.build(write(PLAIN + table + column), out=None)["t"].v) == expected
 
 
+def test_a_cell_with_one_undefined_column_holds_no_number_and_marks_go_by_the_printed_value(write):
+    table = '[tables.t]\nkind = "formula"\naxes.a = [-1, 1, 3.99, 9]\nmark = { high = "v >= 2", top = "v > 2" }\n'
+    columns = 'columns.u = "a"\ncolumns.v = { formula = "sqrt(a)", format = ".1f" }'
+    with pytest.warns(UserWarning, match="1 cells are undefined"):
+        built = codegen.build(write(PLAIN + table + columns), out=None)["t"]
+    assert list(built.status) == ["undefined", "ok", "ok", "ok"]
+    assert list(built.u.isna()) == [True, False, False, False]
+    assert list(built.note) == ["", "", "high", "high; top"]
+
+
 @pytest.mark.parametrize(
     ("value", "unit", "spec", "down", "up"),
     [
@@ -91,8 +101,12 @@ def test_rounding_is_to_the_printed_digits_of_the_unit_shown(value, unit, spec, 
     assert list(found) == pytest.approx([down, up], rel=1e-12)
 
 
+def test_rounding_is_to_the_nearest_unless_it_is_given_a_side():
+    assert list(rounded(np.array([1.21, 1.29]), NO_UNIT, ".1f")) == pytest.approx([1.2, 1.3])
+
+
 @pytest.mark.filterwarnings("error")
-def test_a_limit_is_rounded_to_its_safe_side_before_any_repair(write):
+def test_a_coarsely_rounded_limit_is_published_on_its_safe_side(write):
     """The true limits are 52.17 and 26.09."""
     assert lognormal_beta(100, 52.17) == pytest.approx(3, abs=0.001)
     assert list(codegen.build(write(ALLOWABLE + 'format = ".1g"'), out=None)["allowable"].load) == [50, 20]
