@@ -132,6 +132,7 @@ def test_factors_that_are_too_tightly_bounded_hold_no_number(write):
     assert list(table.status) == ["ok"] + ["no solution in range"] * 8
 
 
+@pytest.mark.filterwarnings("ignore:.*cells were raised")
 def test_a_safe_neighbour_that_is_not_safe_is_made_so(write, tmp_path):
     """Scatter falls as this input rises, so the rule's author is wrong to take the next higher value."""
     path = write(ROD.replace('cov = "cov_load"', 'cov = "0.4 - cov_load"'))

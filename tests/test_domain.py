@@ -176,3 +176,18 @@ def test_a_stored_edition_of_the_first_version_warns_and_verifies(psfgen):
     assert run.code == 0
     assert "built by psfgen 0.1.0" in run.err
     assert psfgen("verify", stored, "--seed", 1).code == 0
+
+
+@pytest.mark.parametrize(("x", "unsaid"), [("{}", "pass"), ("{ default = 3 }", "out-of-scope")])
+def test_a_table_read_at_a_fixed_place_holds_only_for_that_place(verdict, x, unsaid):
+    text = ALLOWABLE.replace('column = "load"', 'column = "load", at = { x = 2 }')
+    check = verdict(text.replace("x = { example = 1.5 }", f"x = {x}"))
+    assert (check(load=26, x=2), check(load=26).partition(":")[0]) == ("pass", unsaid)
+    assert check(load=26, x=3) == "out-of-scope: the table 'allowable' holds only for x = 2"
+
+
+def test_a_table_read_at_two_fixed_places_promises_nothing_for_the_design(verdict):
+    second = '[lookups]\nother = { table = "allowable", column = "load", at = { x = 1 } }'
+    text = ALLOWABLE.replace('column = "load"', 'column = "load", at = { x = 2 }').replace("[lookups]", second)
+    check = verdict(text.replace("<= allowable", "<= min(allowable, other)"))
+    assert check(load=26) == "pass: β is not verified: the table 'allowable' is read at another x than the design's own"

@@ -60,7 +60,7 @@ def draft(write, monkeypatch):
     """A rule's table as first calibrated, or as raised by an `extra` β."""
 
     def build(text, extra=0.0):
-        def unopposed(problem, publish, status, repair):
+        def unopposed(problem, publish, status, repair, safe_side=0):
             columns = publish(np.full(len(status), extra))
             return Computed(columns | dict.fromkeys(("beta_min", "beta_max"), np.zeros(len(status))), status)
 

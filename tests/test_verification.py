@@ -130,7 +130,7 @@ def opponent(finished):
 def test_a_sound_table_is_published_as_it_is_with_its_least_and_greatest_beta(verify):
     spare = np.array([0.001, 0.3, 0.1, 0.2])
     done = verify(lambda extra: loads(spare + extra), WITH_Y + "situations.y = [0.5, 0.8, 1]")
-    assert (done.status, done.notes, done.warnings) == (["ok"] * 4, (), ())
+    assert (done.status, done.notes, done.warnings) == (["ok"] * 4, ("Verified only for y from 0.5 to 1.",), ())
     assert list(done.load) == list(loads(spare))
     assert done.beta_min == pytest.approx(3 + spare)
     assert done.beta_max == pytest.approx(3 + spare + np.log(2) / SPREAD)
@@ -182,7 +182,7 @@ def test_only_the_scope_excuses_a_cell_in_which_no_design_passes(verify):
     done = verify(lambda extra: np.where(X == 2, np.nan, loads(extra + 0.1)), text)
     assert done.status == ["ok", "not verified", "ok", "ok"]
     assert done.beta_min == pytest.approx([3.1, np.nan, 3.1, np.nan], nan_ok=True)
-    assert done.notes == ("Verified only where x < 3.5.",)
+    assert done.notes == ("Verified only for y from 0.5 to 1; x < 3.5.",)
 
 
 def test_without_repair_a_shortfall_is_published_with_its_true_beta(verify):
@@ -294,7 +294,7 @@ def test_an_audit_holds_only_factors_that_promise_their_target_to_it(write, obje
     rule, tables = with_factors(write, FACTORED + f'objective = "{objective}"', [0.1, -0.3, 0.1, 0.1])
     audit = audit_table(rule, tables["f"], tables, Work(), (1,))
     assert audit.least == pytest.approx(-0.3, abs=1e-4)
-    assert {fault.split(":")[0] for fault in audit.faults} == set(named)
+    assert {fault.text.split(":")[0] for fault in audit.faults} == set(named)
     assert not list(misreadings(rule, tables, Work(), (1,), 0.02))
 
 
@@ -305,14 +305,14 @@ def test_a_check_with_factors_is_held_to_the_promise_of_a_limit_that_it_reads_to
     rule, tables = with_factors(write, text, 0.1)
     tables["allowable"] = finished(loads(0.5), text)[1]
     (fault,) = misreadings(rule, tables, Work(), (1,), 0.02)
-    assert fault.startswith("checks.main: breaks the promise of the table 'allowable'")
+    assert fault.text.startswith("checks.main: breaks the promise of the table 'allowable'")
 
 
 def test_an_audit_names_a_beta_that_cannot_be_measured(finished, gauge):
     gauge.beta = lambda values: np.where(values["x"] == 3, np.nan, true_beta(values))
     audit = audit_table(*finished(loads(0.1)), {}, Work(), (1,))
     assert audit.least == -np.inf
-    assert [fault.startswith("allowable (x = 3): β cannot be measured") for fault in audit.faults] == [True]
+    assert [fault.text.startswith("allowable (x = 3): β cannot be measured") for fault in audit.faults] == [True]
 
 
 def test_an_audit_finds_a_narrow_dip_on_the_corner_of_a_minimum(finished, gauge):
@@ -331,7 +331,7 @@ def test_each_check_that_reads_a_table_is_held_to_its_promise(finished, shortfal
     text += '[lookups.v]\ntable = "unbuilt"\ncolumn = "v"\n[checks.unbuilt]\nrequire = "load <= v"\n'
     text += f'[checks.last]\nrequire = "load <= allowable * if(x == 1, {np.exp(shortfall * SPREAD)}, 1)"'
     rule, table = finished(loads(0), text)
-    assert [fault.split(":")[0] for fault in misreadings(rule, {"allowable": table}, Work(), (1,), 0.02)] == named
+    assert [fault.text.split(":")[0] for fault in misreadings(rule, {"allowable": table}, Work(), (1,), 0.02)] == named
 
 
 def test_an_unsure_beta_counts_by_its_low_end_and_an_unknown_one_as_the_worst():

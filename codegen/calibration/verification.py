@@ -100,6 +100,9 @@ class _Draft:
                 cells = self._repair(repair) if trusted else everywhere
             if not self._boxes(cells).size:
                 return
+        # Some cells never came to rest. The others still need their confirmation, and there is no search left.
+        self.found, trusted = self.opponent.confirm(self.found)
+        self.unsettled |= not trusted
 
     def _search(self, cells: Mask) -> None:
         again = cells[self._cells(self.found.boxes)]

@@ -35,6 +35,8 @@ class Domain:
     """Axes that are read at another value than the design's own, so that designs beyond their ends may be accepted."""
     substitutes: Mapping[str, Node]
     """Axes that the design has no value of, with the value at which they are read."""
+    unguarded: Collection[str]
+    """Those of them that are the rule's own quantities, and that no guard holds to that value."""
     promises: bool
     """Whether a PASS claims a target β here."""
     searchable: bool
@@ -58,7 +60,7 @@ def domain_of(
     guards_unused = reading is not None or stated.target is not None
     ties = dict(stated.ties)
     if only_reading:
-        ties |= {name: key for name, key in view.substitutes.items() if view.has_no_default(name)}
+        ties |= {name: key for name, key in view.substitutes.items() if name in rule.inputs}
     assumed = view.assumed(ties) if guards_unused else {}
     guards = [view.tie_guard(name, node, assumed) for name, node in ties.items()]
     listed = {axis.name: axis for axis, _ in stated.situations if axis.quantity.options}
@@ -73,6 +75,7 @@ def domain_of(
         assumed,
         view.displaced,
         view.substitutes,
+        [name for name in view.substitutes if name in rule.quantities and name not in ties],
         promises,
         view.searchable,
     )

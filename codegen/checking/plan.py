@@ -121,6 +121,8 @@ def _doubts(rule: Rule, check: Check, domains: Sequence[Domain], definitions: De
         if domain.promises and not domain.searchable and domain.stated.adjust:
             adjusted = domain.stated.adjust.quantity.name
             texts.append(f"β is not verified: {domain.stated.owner} is for {adjusted}, which this check does not use")
+        for name in domain.unguarded if domain.promises else ():
+            texts.append(f"β is not verified: {domain.stated.owner} is read at another {name} than the design's own")
     promised = [domain.stated for domain in domains if domain.promises]
     if promised and not any(stated.g is rule.limit_state for stated in promised) and _has_a_beta(check, definitions):
         owners = " and ".join(dict.fromkeys(stated.owner for stated in promised))
