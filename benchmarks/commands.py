@@ -24,7 +24,11 @@ COMMANDS = {
     "check 1,000,000 designs, CSV to CSV": (1, ["check", "fad-crack", "--input", "1000000.csv", "--output", "out.csv"]),
     "10,800 design-point cells": (3, [*STUDY, "theta=1:89:400", "--out", "study"]),
     "108,000 design-point cells": (1, [*STUDY, "theta=1:89:4000", "--out", "study"]),
-    **{f"build {rule}": (1, ["build", rule]) for rule in ("fad-crack", "sbc-fatigue", "sbc-creep-fatigue")},
+    **{
+        f"build {rule}": (1, ["build", rule])
+        for rule in ("fad-crack", "metal-loss", "sbc-fatigue", "sbc-creep-fatigue")
+    },
+    "assess fad-crack": (1, ["assess", "fad-crack"]),
     "build all rules": (1, ["build"]),
 }
 

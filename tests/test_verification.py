@@ -294,7 +294,7 @@ def test_an_audit_holds_only_factors_that_promise_their_target_to_it(write, obje
     rule, tables = with_factors(write, FACTORED + f'objective = "{objective}"', [0.1, -0.3, 0.1, 0.1])
     audit = audit_table(rule, tables["f"], tables, Work(), (1,))
     assert audit.least == pytest.approx(-0.3, abs=1e-4)
-    assert {fault.text.split(":")[0] for fault in audit.faults} == set(named)
+    assert {fault.split(":")[0] for fault in audit.faults} == set(named)
     assert not list(misreadings(rule, tables, Work(), (1,), 0.02))
 
 
@@ -312,7 +312,7 @@ def test_an_audit_names_a_beta_that_cannot_be_measured(finished, gauge):
     gauge.beta = lambda values: np.where(values["x"] == 3, np.nan, true_beta(values))
     audit = audit_table(*finished(loads(0.1)), {}, Work(), (1,))
     assert audit.least == -np.inf
-    assert [fault.text.startswith("allowable (x = 3): β cannot be measured") for fault in audit.faults] == [True]
+    assert [fault.startswith("allowable (x = 3): β cannot be measured") for fault in audit.faults] == [True]
 
 
 def test_an_audit_finds_a_narrow_dip_on_the_corner_of_a_minimum(finished, gauge):
