@@ -18,6 +18,7 @@ from .edition.edition import open_edition
 from .edition.formats import text_columns
 from .edition.table import Table
 from .fitting.options import Options
+from .inputs.file_options import FileOptions
 from .inputs.files import Cell, Grid
 from .inputs.quantities import as_text
 from .inputs.sheet import Sheet, sheet_under_header
@@ -225,9 +226,21 @@ def fit(
     compare: Place | None = None,
     exponent: float | None = None,
     plot: Place | None = None,
+    map: Mapping[str, str] | None = None,
+    where: Mapping[str, Any] | None = None,
+    encoding: str | None = None,
 ) -> FitResult:
     """Fit a file of measurements: pits, pit-growth, life, sn or scatter."""
     from .workflows import fitting
 
-    options = Options(column, confidence, model, area_ratio, wall, _path(compare), exponent)
+    options = Options(
+        column,
+        confidence,
+        model,
+        area_ratio,
+        wall,
+        _path(compare),
+        exponent,
+        FileOptions.from_python(map, where, encoding),
+    )
     return fitting.fit(kind, Path(file), options, _path(plot))

@@ -46,6 +46,15 @@ class BetaResult:
 
 
 @dataclass(frozen=True)
+class ColumnUse:
+    """What became of a file: the heading that played each role, the other headings, and the rows left out."""
+
+    roles: Mapping[str, str]
+    unused: tuple[str, ...]
+    rows_passed_over: int = 0
+
+
+@dataclass(frozen=True)
 class CheckResult:
     """`verdict` is pass, fail, out-of-scope or error. `factors` and `values` are in `units`."""
 
@@ -61,6 +70,7 @@ class CheckResult:
     notice: str
     not_covered: tuple[str, ...]
     alternatives: tuple[Mapping[str, float | str], ...] | None = None
+    columns: ColumnUse | None = None
 
 
 @dataclass(frozen=True)
@@ -150,6 +160,7 @@ class FitResult:
     rule_lines: tuple[str, ...]
     findings: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    columns: ColumnUse | None = None
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from pathlib import Path
 from ..checking.records import records
 from ..checking.runner import ERROR, FAIL, OUT_OF_SCOPE
 from ..errors import InputError
+from ..inputs.file_options import FileOptions
 from ..publishing.terminal import calculation_text, list_text
 from ..workflows.checking import Checker
 from .console import assignments, say, say_json_list, warn
@@ -24,10 +25,11 @@ class CheckCommand:
     blank: Path | None
     tables: Path | None
     templates: Path | None
+    reading: FileOptions
     json: bool
 
     def run(self) -> int:
-        checker = Checker.open(self.rule, self.name, self.tables)
+        checker = Checker.open(self.rule, self.name, self.tables, self.reading)
         if self.blank:
             if self.values or self.source or self.output or self.report:
                 raise InputError("--blank only writes an empty list, and takes no design")

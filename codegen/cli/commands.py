@@ -16,6 +16,11 @@ Values = Annotated[list[str] | None, Argument(metavar="[NAME=VALUE]...", help='S
 CheckName = Annotated[
     str | None, Option("--check", metavar="NAME", help="Which of the rule's checks; its first by default.")
 ]
+Map = Annotated[
+    list[str] | None, Option("--map", metavar="NAME=HEADING", help="The column that plays a role; NAME= for none.")
+]
+Where = Annotated[list[str] | None, Option(metavar="HEADING=VALUE[,VALUE]", help="Keep only these rows.")]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="Of a text file, such as cp1252 or shift_jis.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Tables = Annotated[Path | None, Option(metavar="DIR", help="Use the edition in this folder.")]
 Templates = Annotated[Path | None, Option(metavar="DIR", help="Templates that replace the bundled ones.")]
@@ -137,12 +142,17 @@ def check(
     ] = None,
     tables: Tables = None,
     templates: Templates = None,
+    mapping: Map = None,
+    where: Where = None,
+    encoding: Encoding = None,
     json: Json = False,
 ) -> None:
     """Check one design or a list. Exits with 0 if all pass, 1 if one fails, 2 for bad input or out of scope."""
+    from ..inputs.file_options import FileOptions
     from .check import CheckCommand
 
-    raise Exit(CheckCommand(rule, values, source, name, output, report, blank, tables, templates, json).run())
+    reading = FileOptions.from_flags(mapping, where, encoding)
+    raise Exit(CheckCommand(rule, values, source, name, output, report, blank, tables, templates, reading, json).run())
 
 
 @app.command()
@@ -261,14 +271,20 @@ def fit(
     plot: Annotated[
         Path | None, Option(metavar="FILE", help="Draw the probability plot, as .png, .svg or .pdf.")
     ] = None,
+    mapping: Map = None,
+    where: Where = None,
+    encoding: Encoding = None,
     json: Json = False,
 ) -> None:
     """Fit measured data, and print the lines to paste into a rule."""
     from ..fitting.options import Options
-    from ..publishing.terminal import fit_text
+    from ..inputs.file_options import FileOptions
+    from ..publishing.fit_text import fit_text
     from ..workflows import fitting
 
-    result = fitting.fit(kind, file, Options(column, confidence, model, area_ratio, wall, compare, exponent), plot)
+    reading = FileOptions.from_flags(mapping, where, encoding)
+    options = Options(column, confidence, model, area_ratio, wall, compare, exponent, reading)
+    result = fitting.fit(kind, file, options, plot)
     say_json(asdict(result)) if json else say(fit_text(result))
     warn(result.warnings)
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import InputError
+from ..inputs.file_options import NO_OPTIONS, FileOptions
 from ..inputs.quantities import read_value
 from ..inputs.units import Unit
 
@@ -17,6 +18,7 @@ class Options:
     wall: object = None
     compare: Path | None = None
     exponent: float | None = None
+    file: FileOptions = NO_OPTIONS
 
     def wall_in(self, unit: Unit) -> float:
         try:

@@ -5,18 +5,20 @@ from __future__ import annotations
 import difflib
 import re
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError, suggest
+from ..results import ColumnUse
 from . import files
+from .file_options import NO_OPTIONS, FileOptions
 from .files import Cell, Grid
 from .header import bare_unit, find_header, is_blank, is_unit, is_units_row, split_heading
 from .quantities import DecimalMark, decimal_mark, parse_quantity, plain_number, read_value, starts_with_number
-from .text import key, quoted
+from .text import key, plain, quoted
 from .units import NO_UNIT, Unit, parse_unit
 
 
@@ -38,6 +40,55 @@ class Sheet:
     faults: dict[int, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     mark: DecimalMark = DecimalMark.UNKNOWN
+    options: FileOptions = NO_OPTIONS
+    roles: dict[str, Column] = field(default_factory=dict)
+    passed_over: int = 0
+    """How many rows `--where` left out."""
+
+    def use(self, role: str, column: Column) -> Column:
+        """Record the role that a column plays."""
+        self.roles[role] = column
+        return column
+
+    def mapped(self, role: str) -> Column | None:
+        """The column that `--map` gives a role, if it does."""
+        headings = [heading for name, heading in self.options.mapping.items() if key(name) == key(role) and heading]
+        return self.column(headings[0]) if headings else None
+
+    def is_declined(self, role: str) -> bool:
+        """Whether `--map ROLE=` says that no column plays a role."""
+        return any(key(name) == key(role) and not heading for name, heading in self.options.mapping.items())
+
+    def refuse_unknown_roles(self, known: Collection[str]) -> None:
+        for name in (name for name in self.options.mapping if key(name) not in map(key, known)):
+            raise InputError(f"--map: no column can play {quoted(name)} here{suggest(name, known)}")
+
+    @property
+    def unused(self) -> list[Column]:
+        return [column for column in self.columns if not any(column is used for used in self.roles.values())]
+
+    def column_use(self) -> ColumnUse:
+        roles = {role: column.heading for role, column in self.roles.items()}
+        return ColumnUse(roles, tuple(column.heading for column in self.unused), self.passed_over)
+
+    def with_options(self, options: FileOptions) -> Sheet:
+        """Only the rows that `--where` keeps."""
+        rows = list(range(len(self.row_numbers)))
+        for heading, values in options.where.items():
+            cells = self.column(heading).cells
+            rows = [row for row in rows if any(_matches(cells[row], value) for value in values)]
+            if not rows:
+                held = ", ".join(quoted(cell) for cell in list(dict.fromkeys(cells))[:12])
+                raise InputError(f"{self.source}: --where {heading}={','.join(values)} leaves no row; it holds {held}")
+        if len(rows) < len(self.row_numbers):
+            self.columns = [replace(column, cells=[column.cells[row] for row in rows]) for column in self.columns]
+            self.faults = {place: self.faults[row] for place, row in enumerate(rows) if row in self.faults}
+            self.passed_over, self.row_numbers = (
+                len(self.row_numbers) - len(rows),
+                [self.row_numbers[row] for row in rows],
+            )
+        self.options, self.roles = options, {f"where {heading}": self.column(heading) for heading in options.where}
+        return self
 
     def find(self, name: str) -> Column | None:
         found = [column for column in self.columns if key(name) in (key(column.name), key(column.heading))]
@@ -136,9 +187,16 @@ class Sheet:
         return values
 
 
-def read_sheet(path: Path, names: Collection[str] = ()) -> Sheet:
+def _matches(cell: Cell, value: str) -> bool:
+    number = plain_number(value, DecimalMark.POINT)
+    if number is not None:
+        return number == plain_number(cell, DecimalMark.POINT)
+    return plain(str(cell)).casefold() == plain(value).casefold()
+
+
+def read_sheet(path: Path, names: Collection[str] = (), options: FileOptions = NO_OPTIONS) -> Sheet:
     """Read a CSV, TSV or xlsx file. `names` are columns that it is likely to have."""
-    data = files.read_bytes(path)
+    data, names = files.read_bytes(path), [*names, *options.mapping.values(), *options.where]
     if files.is_workbook(data, path):
         grids = files.workbook_grids(data, path)
     else:
@@ -157,7 +215,7 @@ def read_sheet(path: Path, names: Collection[str] = ()) -> Sheet:
     for other_header, other in found:
         if other is not grid and 2 * other_header.evidence >= header.evidence:
             sheet.warnings.append(f"{path}: only the sheet '{grid.sheet}' is read, not '{other.sheet}'")
-    return sheet
+    return sheet.with_options(options)
 
 
 def sheet_under_header(grid: Grid, start: int, source: str) -> Sheet:

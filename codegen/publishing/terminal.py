@@ -1,6 +1,5 @@
 """Rules and results as plain text."""
 
-import math
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -12,7 +11,7 @@ from ..edition.edition import DISCLAIMER
 from ..edition.table import axis_label
 from ..expressions.readable import digits
 from ..expressions.tree import Call, Name, reach
-from ..results import BetaResult, FitResult, LookupResult, Parameter
+from ..results import BetaResult, ColumnUse, LookupResult
 from ..rulebook.rule import Axis, Check, Rule
 from .diff import Difference, by_cell
 from .notation import Notation, cells_read, utilisation_meaning, utilisation_text, verdict_text
@@ -222,32 +221,14 @@ def beta_text(result: BetaResult) -> str:
     return "\n".join(lines)
 
 
-def fit_text(result: FitResult) -> str:
-    def row(name: str, entry: Parameter) -> tuple[str, str, str]:
-        bounds = (
-            f"{digits(entry.low, 4)} to {digits(entry.high, 4)}"
-            if entry.low is not None and entry.high is not None
-            else ""
-        )
-        return name, f"{digits(entry.value, 5)} {entry.unit}", bounds
-
-    lines = [
-        f"{result.model}: {result.count} values" + f", {result.run_outs} of them run-outs" * bool(result.run_outs),
-        "",
-    ]
-    heading = ("", "estimate", f"{100 * result.confidence:g} % interval")
-    lines += aligned([heading, *(row(name, entry) for name, entry in {**result.parameters, **result.results}.items())])
-    lines += section(
-        "Goodness of fit",
-        aligned((name, digits(value, 5)) for name, value in result.goodness.items() if math.isfinite(value)),
-    )
-    return "\n".join(
-        [
-            *lines,
-            *section("Notes", (f"  - {text}" for text in result.findings)),
-            *section("For a rule file", result.rule_lines),
-        ]
-    )
+def column_lines(use: ColumnUse | None) -> list[str]:
+    """Which column of a file played which role, and which played none."""
+    if use is None:
+        return []
+    rows = [(role, f"'{heading}'") for role, heading in use.roles.items()]
+    rows += [("not used", ", ".join(f"'{heading}'" for heading in use.unused))] * bool(use.unused)
+    rows += [("left out", f"{use.rows_passed_over:,} rows, by --where")] * bool(use.rows_passed_over)
+    return section("Columns", aligned(rows))
 
 
 def diff_text(differences: Sequence[Difference]) -> str:

@@ -34,6 +34,7 @@ class QuantityLoader:
             self.choices[LEADING_LOAD] = ChoiceEntry.model_construct(
                 description="The load that is at its maximum", options=dict.fromkeys(self.combined, OptionEntry())
             )
+        self._spelled = {folded(name): name for name in (*file.inputs, *file.choices)}
         self._declare()
         self.stated = self._state_variables()
         self._check_factors()
@@ -165,7 +166,9 @@ class QuantityLoader:
         for name, entry in self.file.inputs.items():
             self.inputs[name] = self._input(name, entry)
         for name, choice in self.choices.items():
-            self.inputs[name] = self._input(name, InputEntry(default=choice.default, example=choice.example))
+            self.inputs[name] = self._input(
+                name, InputEntry(default=choice.default, example=choice.example, aliases=choice.aliases)
+            )
 
     def _resolve_formula(self, name: str, node: Node) -> Views:
         names, key = self.names, self.names.keys[name]
@@ -236,9 +239,12 @@ class QuantityLoader:
         ]
         default = None if entry.default is None else names.compile(entry.default, f"{key}.default", quantity)
         example = None if entry.example is None else names.number(entry.example, f"{key}.example", quantity)
-        spec = Input(
-            quantity, default, example, tuple(bounds), entry.integer, quantity.unit if entry.unit_optional else None
-        )
+        implied = quantity.unit if entry.unit_optional else None
+        for alias in entry.aliases:
+            owner = self._spelled.setdefault(folded(alias), name)
+            if owner != name or not folded(alias):
+                raise names.error(f"{key}.aliases", f"'{alias}' cannot be told from '{owner}'")
+        spec = Input(quantity, default, example, tuple(bounds), entry.integer, implied, tuple(entry.aliases))
         for field, value in (("default", names.constant(default) if default else None), ("example", example)):
             if value is not None and not spec.admits(value):
                 raise names.error(f"{key}.{field}", spec.refusal(value))

@@ -87,6 +87,7 @@ class Input:
     bounds: tuple[Bound, ...] = ()
     integer: bool = False
     implied: Unit | None = None
+    aliases: tuple[str, ...] = ()
 
     @property
     def limits(self) -> str:

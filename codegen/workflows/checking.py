@@ -18,6 +18,7 @@ from ..edition.label import edition_label
 from ..edition.store import write_file
 from ..edition.table import Table
 from ..errors import InputError, PsfgenError
+from ..inputs.file_options import NO_OPTIONS, FileOptions
 from ..inputs.sheet import Sheet, read_sheet
 from ..publishing import design_lists
 from ..results import LookupResult
@@ -59,9 +60,12 @@ class Checker:
     edition: str
     tables: Tables
     warnings: list[str] = field(default_factory=list)
+    reading: FileOptions = NO_OPTIONS
 
     @classmethod
-    def open(cls, name: RuleName, check: str | None, tables: Path | None) -> "Checker":
+    def open(
+        cls, name: RuleName, check: str | None, tables: Path | None, reading: FileOptions = NO_OPTIONS
+    ) -> "Checker":
         rule = load_rule(name)
         try:
             if tables is not None:
@@ -71,8 +75,8 @@ class Checker:
             rule, edition = open_edition(rule, tables)
             published = cache(edition.table)
             plan = make_plan(rule, rule.check(check), published)
-            return cls(plan, edition.label, published, _unsearched(plan, edition))
-        return cls(plan, _label_as_written(rule), _no_tables)
+            return cls(plan, edition.label, published, _unsearched(plan, edition), reading)
+        return cls(plan, _label_as_written(rule), _no_tables, [], reading)
 
     def read(self, typed: Mapping[str, object]) -> dict[str, float]:
         """The values given by name, with those that a spectrum stands for."""

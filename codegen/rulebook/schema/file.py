@@ -33,6 +33,8 @@ class InputEntry(Described):
     integer: bool = False
     unit_optional: bool = False
     """Lets a user type a bare number, which is then in `unit`."""
+    aliases: list[str] = []
+    """Other names by which a column or a value may give it."""
 
 
 class OptionEntry(Entry):
@@ -49,6 +51,8 @@ class ChoiceEntry(Entry):
     description: str = ""
     default: str | None = None
     example: str | None = None
+    aliases: list[str] = []
+    """Other names by which a column or a value may give it."""
     options: Annotated[dict[Label, OptionEntry], Field(min_length=1, max_length=50)]
     defines: dict[str, Described] = {}
     """Units, symbols and descriptions of the options' quantities."""
@@ -185,6 +189,8 @@ class RuleFile(Entry):
     format: Literal[1]
     title: str = ""
     description: str = ""
+    language: Annotated[str, Field(pattern=r"^([A-Za-z]{2,3}(-[A-Za-z0-9]{2,8})*)?$")] = ""
+    """Of the rule's own text, such as ja. If left out, it is told from the script where that can be."""
     notice: str = ""
     """A warning that is printed with every table and verdict."""
     sources: list[str] = []
