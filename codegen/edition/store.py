@@ -2,11 +2,18 @@
 
 import os
 import shutil
-from collections.abc import Collection, Mapping
+import stat
+import time
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
 
 from ..errors import EditionError
+
+# Excel marks an open workbook by such a file beside it, which it lets nobody read.
+_EXCEL_MARK = "~$"
+# On Windows a virus scanner or the search index holds a new file for a moment. These are the waits, in seconds.
+_PAUSES = (0.05, 0.1, 0.2, 0.5, 1.0)
 
 
 def backup_of(folder: Path) -> Path:
@@ -14,9 +21,42 @@ def backup_of(folder: Path) -> Path:
     return folder.parent / f".{folder.name}.old"
 
 
-def _refusal(path: Path, error: OSError) -> EditionError:
-    hint = "; is a file in it open in another program?" if isinstance(error, PermissionError) else "."
+def refusal(path: Path, error: OSError) -> EditionError:
+    """The error for a `path` that cannot be written, with the likely cause."""
+    hint = "."
+    if isinstance(error, PermissionError):
+        held = [mark.name.removeprefix(_EXCEL_MARK) for mark in path.glob(f"{_EXCEL_MARK}*")]
+        hint = f"; is {held[0]} open in Excel?" if held else "; is a file in it open in another program?"
     return EditionError(f"{path}: cannot be written: {error.strerror or error}{hint} What was there is unchanged.")
+
+
+def _patiently(move: Callable[[Path], object], target: Path) -> None:
+    """Rename, and try again for two seconds if that is refused."""
+    for pause in _PAUSES:
+        with suppress(OSError):
+            move(target)
+            return
+        time.sleep(pause)
+    move(target)
+
+
+def make_writable(path: Path) -> None:
+    """Clear the read-only mark of a file or folder, if that can be done. A link's target is left alone."""
+    with suppress(OSError):
+        if not path.is_symlink():
+            path.chmod(path.stat().st_mode | stat.S_IWUSR)
+
+
+def _remove(folder: Path) -> None:
+    """Remove what can be removed, read-only files too."""
+    with suppress(OSError):
+        if folder.is_symlink():
+            folder.unlink()
+    for here, _, names in os.walk(folder):
+        make_writable(Path(here))
+        for name in names:
+            make_writable(Path(here, name))
+    shutil.rmtree(folder, ignore_errors=True)
 
 
 def _write(path: Path, data: bytes) -> None:
@@ -31,9 +71,9 @@ def write_file(path: Path, data: bytes) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         _write(draft, data)
-        draft.replace(path)
+        _patiently(draft.replace, path)
     except OSError as error:
-        raise _refusal(path, error) from None
+        raise refusal(path, error) from None
     finally:
         with suppress(OSError):
             draft.unlink()
@@ -42,30 +82,31 @@ def write_file(path: Path, data: bytes) -> None:
 def replace_folder(folder: Path, files: Mapping[str, bytes], outdated: Collection[str]) -> None:
     """Make `files` the content of `folder`. Files that are neither new nor `outdated` are the user's, and stay."""
     draft, backup = folder.parent / f".{folder.name}.new", backup_of(folder)
+
+    def left_behind(here: str, names: list[str]) -> list[str]:
+        marks = [name for name in names if name.startswith(_EXCEL_MARK)]
+        return [*marks, *files, *outdated] if Path(here) == folder else marks
+
     try:
         if backup.is_dir() and not folder.exists():
-            backup.rename(folder)
+            _patiently(backup.rename, folder)
         for leftover in (draft, backup):
-            shutil.rmtree(leftover, ignore_errors=True)
+            _remove(leftover)
         if folder.exists():
-            skipped = [*files, *outdated]
-            shutil.copytree(
-                folder, draft, symlinks=True, ignore=lambda here, _: skipped if Path(here) == folder else []
-            )
+            shutil.copytree(folder, draft, symlinks=True, ignore=left_behind)
+            make_writable(draft)
         draft.mkdir(parents=True, exist_ok=True)
         for name, data in files.items():
             _write(draft / name, data)
         if folder.exists():
-            folder.rename(backup)
+            _patiently(folder.rename, backup)
         try:
-            draft.rename(folder)
+            _patiently(draft.rename, folder)
         finally:
             if not folder.exists() and backup.exists():
-                backup.rename(folder)
-        if backup.is_symlink():
-            backup.unlink()
-        shutil.rmtree(backup, ignore_errors=True)
+                _patiently(backup.rename, folder)
+        _remove(backup)
     except OSError as error:
-        raise _refusal(folder, error) from None
+        raise refusal(folder, error) from None
     finally:
-        shutil.rmtree(draft, ignore_errors=True)
+        _remove(draft)

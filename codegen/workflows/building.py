@@ -16,7 +16,8 @@ from ..calibration.builder import compute_tables
 from ..calibration.measure import VERIFICATION
 from ..edition.edition import PAGE, Edition, edition_files
 from ..edition.formats import as_stored
-from ..edition.store import replace_folder, write_file
+from ..edition.lock import locked
+from ..edition.store import make_writable, replace_folder, write_file
 from ..edition.table import FAILURES, Table
 from ..errors import EditionError, InputError, RuleError, suggest
 from ..rulebook.loader import RuleName, load_rule
@@ -117,13 +118,20 @@ def build(
         if own or not tables:
             chosen = {name: value for name, value in settings.items() if name in settable_names(rule)}
             orders.append(Order(rule.path, out and out / rule.name, own, chosen, formats, units == "us", templates))
-    built = sorted(each(_prepare, orders, work, "rules"), key=lambda one: one.name)
-    if out is not None:
+    if out is None:
+        return _prepare_all(orders, work)
+    # Locked from the start, as a build of some tables reads the others from the folder.
+    with locked(out, lambda: work.progress(f"{out}, once another build into it has ended", 0.0)):
+        built = _prepare_all(orders, work)
         for one in built:
             replace_folder(out / one.name, one.files, one.outdated)
         if any(PAGE in one.files for one in built):
             _write_index(out, templates)
     return built
+
+
+def _prepare_all(orders: Sequence[Order], work: Work) -> list[Built]:
+    return sorted(each(_prepare, orders, work, "rules"), key=lambda one: one.name)
 
 
 def _prepare(order: Order, work: Work) -> Built:
@@ -238,4 +246,5 @@ def _write_index(out: Path, templates: Path | None) -> None:
                 "has_workbook": (page.parent / f"{edition.name}.xlsx").is_file(),
             }
             entries.append({"description": "", **edition.manifest, **facts})
+    make_writable(out / PAGE)
     write_file(out / PAGE, index_page(Templates(templates), entries).encode())
