@@ -7,7 +7,7 @@ A rule is a bundled name or the path of a `.toml` file. A value is a pint quanti
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -122,12 +122,12 @@ def check(
     report: Place | None = None,
     **named: Any,
 ) -> CheckResult:
-    """Check one design, given by keywords or as a mapping."""
+    """Check one design, given by keywords or as a mapping. `psd` and `history` are files or DataFrames."""
     checker = checking.Checker.open(rule, check, _path(tables))
-    outcome = checker.one({**(values or {}), **named})
+    outcome = checker.one(_frames_as_sheets({**(values or {}), **named}))
     _warn(checker.warnings)
     checker.write_results(outcome, None, None, _path(report))
-    return CheckResult(**next(records(outcome, checker.edition)))
+    return replace(CheckResult(**next(records(outcome, checker.edition))), columns=outcome.columns)
 
 
 def check_list(
@@ -142,7 +142,7 @@ def check_list(
     **named: Any,
 ) -> pd.DataFrame:
     """Check a file of designs, or a DataFrame headed like one. Values given beside it hold for every row."""
-    checker, typed = checking.Checker.open(rule, check, _path(tables)), {**(values or {}), **named}
+    checker, typed = checking.Checker.open(rule, check, _path(tables)), _frames_as_sheets({**(values or {}), **named})
     source = None if isinstance(designs, pd.DataFrame) else Path(designs)
     batch = checker.many(source or _sheet(designs), typed)
     _warn(checker.warnings)
@@ -157,6 +157,10 @@ def check_list(
 def _sheet(frame: pd.DataFrame) -> Sheet:
     rows = [[*map(_cell, row)] for row in (map(str, frame.columns), *frame.itertuples(index=False))]
     return sheet_under_header(Grid(rows, list(range(len(rows)))), 0, "the DataFrame")
+
+
+def _frames_as_sheets(typed: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: _sheet(value) if isinstance(value, pd.DataFrame) else value for name, value in typed.items()}
 
 
 def _cell(value: Any) -> Cell:

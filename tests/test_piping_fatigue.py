@@ -129,7 +129,7 @@ def test_each_standard_shape_follows_from_its_physics(shape, density, edges):
     [
         ("psd", "frequency [Hz],psd [MPa^2/Hz]\n1,1\n2,-1\n", "row 3, column 'psd .*negative"),
         ("psd", "frequency [Hz],psd [MPa^2/Hz]\n1,1\n3,1\n2,1\n", "row 4.*out of order"),
-        ("psd", "frequency [rad/s],psd [MPa^2/Hz]\n1,1\n3,1\n", "where a frequency is wanted"),
+        ("psd", "frequency [rad/s],psd [MPa^2/Hz]\n1,1\n3,1\n", "one counts radians and one cycles"),
         ("psd", "frequency,psd\n1,1\n3,1\n", "has no unit"),
         ("psd", "frequency [Hz],psd [MPa^2/Hz]\n1,0\n3,0\n", "no power"),
         ("history", "time [s],stress [MPa]\n0,1\n1,2\n", "at least 512"),

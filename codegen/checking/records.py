@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import asdict
 from typing import Any
 
 from ..expressions.dimensions import is_condition
@@ -32,6 +33,7 @@ def records(outcome: Outcome, edition: str) -> Iterator[dict[str, Any]]:
     units = {name: rule.shown(rule.quantities[name].unit).text for name in columns if rule.quantities[name].unit.text}
     common = {"units": units, "rule": rule.name, "check": plan.check.name, "edition": edition}
     common |= {"notice": rule.file.notice, "not_covered": tuple(plan.not_covered)}
+    common |= {"columns": asdict(outcome.columns)} if outcome.columns else {}
     for row, (verdict, utilisation) in enumerate(zip(outcome.verdicts, outcome.utilisation.tolist(), strict=True)):
         record = {
             "verdict": verdict,

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Array, Mask
 from ..expressions.program import Program, evaluate
+from ..results import ColumnUse
 from .lookups import Remark
 from .plan import Plan
 from .utilisation import PASS_LIMIT, UTILISATION
@@ -27,6 +28,8 @@ class Outcome:
     utilisation: Array
     messages: list[str]
     values: Mapping[str, Array]
+    columns: ColumnUse | None = None
+    """Of the file that a single design's spectrum came from."""
 
     def __len__(self) -> int:
         return len(self.verdicts)

@@ -10,6 +10,8 @@ from ..arrays import Array
 from ..errors import InputError
 
 Density = Callable[[Array], Array]
+_ORDERS = (0, 2, 4)
+_NO_DENSITY = "the spectral density must be a number, and not negative, at every frequency"
 
 
 @dataclass(frozen=True)
@@ -22,21 +24,40 @@ class Spectrum:
 
 
 def _from_areas(frequency: Array, area: Array) -> Spectrum:
-    zeroth, second, fourth = (float((area * frequency**order).sum()) for order in (0, 2, 4))
-    if not (area >= 0).all() or not np.isfinite(fourth):
-        raise InputError("the spectral density must be a number, and not negative, at every frequency")
+    if not (area >= 0).all():
+        raise InputError(_NO_DENSITY)
+    return _from_moments(*(float((area * frequency**order).sum()) for order in _ORDERS))
+
+
+def _from_moments(zeroth: float, second: float, fourth: float) -> Spectrum:
+    if not np.isfinite(fourth):
+        raise InputError(_NO_DENSITY)
     if not second > 0:
         raise InputError("the spectrum holds no power")
     return Spectrum(zeroth**0.5, (second / zeroth) ** 0.5, min(1.0, second / zeroth**0.5 / fourth**0.5))
 
 
-def tabulated_spectrum(frequency: Array, density: Array) -> Spectrum:
-    """Exact for straight lines between the points, however few they are."""
+def tabulated_spectrum(frequency: Array, density: Array, log_log: bool = False) -> Spectrum:
+    """Exact for straight lines between the points, however few they are.
+
+    With `log_log` they are straight on logarithmic axes, except next to a frequency or a density of zero.
+    """
     nodes, weights = np.polynomial.legendre.leggauss(3)
     share, width = (nodes[:, None] + 1) / 2, np.diff(frequency)
-    return _from_areas(
-        frequency[:-1] + share * width, (density[:-1] + share * np.diff(density)) * width * weights[:, None] / 2
-    )
+    places = frequency[:-1] + share * width
+    areas = (density[:-1] + share * np.diff(density)) * width * weights[:, None] / 2
+    curved = np.flatnonzero(log_log & (frequency[:-1] > 0) & (density[:-1] > 0) & (density[1:] > 0))
+    areas[:, curved] = 0
+    ends = frequency[curved], frequency[curved + 1], density[curved], density[curved + 1]
+    return _from_moments(*(float((areas * places**order).sum()) + _power_laws(*ends, order) for order in _ORDERS))
+
+
+def _power_laws(low: Array, high: Array, at_low: Array, at_high: Array, order: int) -> float:
+    """Σ ∫ f^order·G df over stretches on which G is a power of f. In ln f the integrand is an exponential."""
+    span = np.log(high / low)
+    growth = np.log(at_high / at_low) + (order + 1) * span
+    mean_over_first = np.divide(np.expm1(growth), growth, out=np.ones_like(growth), where=growth != 0)
+    return float((at_low * low ** (order + 1) * span * mean_over_first).sum())
 
 
 def shaped_spectrum(density: Density, edges: Sequence[float]) -> Spectrum:
@@ -57,12 +78,16 @@ def shaped_spectrum(density: Density, edges: Sequence[float]) -> Spectrum:
     raise InputError("the shape has a peak too sharp to integrate")
 
 
-def history_spectrum(stress: Array, step: float) -> Spectrum:
-    """By Welch's method: half-overlapping Hann windows, each an eighth of the record."""
+def welch_density(stress: Array, step: float) -> tuple[Array, Array]:
+    """Frequencies and the density at each, by half-overlapping Hann windows, each an eighth of the record."""
     from scipy.signal import welch
 
     # Removing each window's own mean would throw the slow part of the stress away.
-    frequency, density = welch(stress - stress.mean(), 1 / step, nperseg=len(stress) // 8, detrend=False)
+    return welch(stress - stress.mean(), 1 / step, nperseg=len(stress) // 8, detrend=False)
+
+
+def history_spectrum(stress: Array, step: float) -> Spectrum:
+    frequency, density = welch_density(stress, step)
     return _from_areas(frequency, density * frequency[1])
 
 
@@ -85,6 +110,8 @@ def counted_damage(history: Array, exponent: float) -> tuple[float, float]:
     """Σ range^m of a zero-mean history, by level-crossing count and by rainflow count (ASTM E1049)."""
     import rainflow
 
+    # A peak that two equal readings share is still a peak.
+    history = history[np.r_[True, np.diff(history) != 0]]
     slope = np.diff(history)
     turns = history[np.r_[True, slope[:-1] * slope[1:] < 0, True]]
     # Every crossing of a level ±s is a quarter of a cycle that reaches at least s.

@@ -118,6 +118,7 @@ def calculation_text(outcome: Outcome, edition: str) -> str:
     lines = [_title(plan), ""]
     lines.append(verdict_text(verdict) + (f"  utilisation {used} ({utilisation_meaning(plan)})" if used else ""))
     lines += bullets(filter(None, outcome.messages[0].split("; ")))
+    lines += column_lines(outcome.columns)
     lines += section("Inputs", aligned((name, notation.value(name, values[name], 7)) for name in plan.inputs))
     if used:
         factors = aligned((name, notation.value(name, values[name], 7)) for name in plan.factors)

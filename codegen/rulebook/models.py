@@ -48,7 +48,11 @@ def _spectrum(names: Namespace, file: RuleFile, entry: SpectrumEntry) -> dict[st
         if name not in file.inputs:
             raise names.error(f"spectrum.{field}", f"no input '{name}'{suggest(name, file.inputs)}")
         names.require(Name(name), names.quantities[name].unit, unit, f"spectrum.{field}")
-    terms = {}
+    terms = {
+        f"spectrum {field}": names.compile(text, f"spectrum.{field}", NO_UNIT)
+        for field, text in (("exponent", entry.exponent), ("damage", entry.damage))
+        if text is not None
+    }
     for name, shape in entry.shapes.items():
         key = f"spectrum.shapes.{name}"
         terms[f"shape {name} density"] = _function(

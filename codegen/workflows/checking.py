@@ -2,17 +2,17 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 
 from ..checking.batch import Batch, check_sheet
 from ..checking.cell import look_up
 from ..checking.definitions import Tables
-from ..checking.given import by_proper_name, missing_message, read_values
+from ..checking.given import missing_message
 from ..checking.plan import Plan, make_plan
 from ..checking.runner import Outcome, run
-from ..checking.spectral import SOURCES, shape_inputs, shape_name, spectral_inputs
+from ..checking.spectrum_verdicts import judge_spectrum
 from ..edition.edition import Edition, open_edition
 from ..edition.label import edition_label
 from ..edition.store import write_file
@@ -24,6 +24,7 @@ from ..publishing import design_lists
 from ..results import LookupResult
 from ..rulebook.loader import RuleName, load_rule
 from ..rulebook.rule import Rule
+from .given_values import read_given
 
 
 class _NeedsTables(Exception):
@@ -78,46 +79,25 @@ class Checker:
             return cls(plan, edition.label, published, _unsearched(plan, edition), reading)
         return cls(plan, _label_as_written(rule), _no_tables, [], reading)
 
-    def read(self, typed: Mapping[str, object]) -> dict[str, float]:
-        """The values given by name, with those that a spectrum stands for."""
-        plan, rule = self.plan, self.plan.rule
-        sources = [s for s in SOURCES if s not in rule.inputs] if rule.file.spectrum else []
-        for name in (name for name in typed if name in rule.file.parameters):
-            raise InputError(f"{name} is a parameter, which the edition fixes; change it with `psfgen build --set`")
-        values = by_proper_name(typed, [*rule.inputs, *sources], rule.name)
-        spectra = {source: values.pop(source) for source in sources if source in values}
-        given, used = read_values(values, rule.inputs), set(plan.inputs)
-        if len(spectra) > 1:
-            raise InputError(f"give only one of {', '.join(spectra)}")
-        for source, text in spectra.items():
-            found = spectral_inputs(rule, source, text, given)
-            if not used & found.keys():
-                raise InputError(f"the check '{plan.check.name}' takes no {source}; choose another with --check")
-            for name in found.keys() & given.keys():
-                raise InputError(f"{name} follows from {source}, and cannot be given beside it")
-            given |= found
-            used |= {*found, *(shape_inputs(rule, shape_name(rule, text)) if source == "shape" else ())}
-        if unused := [name for name in given if name not in used]:
-            others = (
-                f" (the others are {', '.join(n for n in rule.checks if n != plan.check.name)})"
-                if len(rule.checks) > 1
-                else ""
-            )
-            self.warnings.append(f"the check '{plan.check.name}' does not use {', '.join(unused)}{others}")
-        return {name: value for name, value in given.items() if name in plan.inputs}
-
     def one(self, typed: Mapping[str, object]) -> Outcome:
-        given = self.read(typed)
-        if missing := {n: spec for n, spec in self.plan.inputs.items() if n not in given and spec.default is None}:
+        given = read_given(self.plan, typed, self.reading)
+        self.warnings.extend(given.warnings)
+        inputs = self.plan.inputs
+        if missing := {n: spec for n, spec in inputs.items() if n not in given.values and spec.default is None}:
             raise InputError(missing_message(missing))
-        return run(self.plan, given)
+        outcome = run(self.plan, given.values)
+        sheet = given.spectrum and given.spectrum.sheet
+        if sheet is None and self.reading != NO_OPTIONS:
+            raise InputError("--map, --where and --encoding say how a file is read, and no file is given")
+        return replace(judge_spectrum(outcome, given.spectrum), columns=sheet.column_use() if sheet else None)
 
     def many(self, source: Path | Sheet, typed: Mapping[str, object]) -> Batch:
-        fixed = self.read(typed)
+        given = read_given(self.plan, typed, NO_OPTIONS)
+        self.warnings.extend(given.warnings)
         sheet = source if isinstance(source, Sheet) else read_sheet(source, [*self.plan.inputs, "tag"])
-        batch = check_sheet(self.plan, sheet, fixed)
+        batch = check_sheet(self.plan, sheet, given.values)
         self.warnings.extend(sheet.warnings)
-        return batch
+        return replace(batch, outcome=judge_spectrum(batch.outcome, given.spectrum))
 
     def write_blank(self, path: Path) -> None:
         if path.exists():

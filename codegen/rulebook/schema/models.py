@@ -23,6 +23,10 @@ class SpectrumEntry(Entry):
     rms: str
     crossing_rate: str
     regularity: str
+    exponent: Value | None = None
+    """The slope m of the S-N curve, by which a history's counted cycles are weighed. It is 5 if not given."""
+    damage: str | None = None
+    """Miner's sum in service by the level-crossing bound. With it, a verdict gives a history's counted damage."""
     shapes: dict[str, ShapeEntry] = {}
 
 
