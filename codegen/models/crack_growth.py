@@ -169,7 +169,7 @@ def miss_probabilities(paths: Paths, detection: Array, fixed_calendar: bool, ref
         missed += np.exp(logs @ _schedule(refinement, logs.shape[1], first)) / (phases if fixed_calendar else 1)
     if fixed_calendar:  # A life shorter than the interval meets one inspection or none.
         lives = _edges(refinement)[1]
-        found = np.trapezoid(detection, dx=1 / (logs.shape[1] - 1), axis=1)
+        found = np.trapezoid(detection, dx=1 / (logs.shape[1] - 1), axis=1)  # type: ignore[attr-defined]
         missed[:, lives < 1] = 1 - np.outer(found, lives[lives < 1])
     return missed
 
