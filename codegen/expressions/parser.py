@@ -20,7 +20,7 @@ _TOKEN = re.compile(
     r" ?(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)|(?P<name>[^\W\d]\w*)"
     r"|(?P<text>'[^']*'|\"[^\"]*\")|(?P<mark>\*\*|[<>=!]=|[-+*/^(),<>≤≥≠×·])|(?P<end>$))"
 )
-_UNIT_PART = re.compile(r"(?P<join> ?√|[*/·]| ?)(?P<word>°?[^\W\d]\w*|[°%])(?:(?:\^|\*\*)-?[0-9]+(?:\.[0-9]+)?)?")
+_UNIT_PART = re.compile(r"(?P<join> ?√|[*/·]| ?)(?P<word>(?:Δ?°)?[^\W\d]\w*|[°%])(?:(?:\^|\*\*)-?[0-9]+(?:\.[0-9]+)?)?")
 
 
 def parse(text: str, names: Collection[str] = ()) -> Node:

@@ -8,6 +8,7 @@ from enum import Enum
 from typing import Any
 
 from ..errors import InputError
+from .registry import si_text
 from .text import plain, quoted
 from .units import NO_UNIT, Unit, parse_unit
 
@@ -130,7 +131,7 @@ def read_value(
             raise InputError(f"{quoted(value)} has no unit; add one, as in '{number:g} {wanted.text}'")
         return number
     if not unit.converts_to(wanted):
-        example = f" (as in {wanted.text})" if wanted.text else ""
+        example = f" (as in {wanted.text})" if wanted.text and wanted.reading != "difference" else ""
         raise InputError(f"{quoted(value)} is {unit.words}, where {wanted.words} is wanted{example}")
     result = float(unit.to_si(number))
     if not math.isfinite(result):
@@ -141,12 +142,8 @@ def read_value(
 def as_text(value: Any) -> str:
     """A number, a pint quantity or a list of either, as a user would type it. Any registry's quantity will do."""
     if hasattr(value, "magnitude") and hasattr(value, "to_base_units"):
-        base = value.to_base_units()
-        names = {"meter": "m", "kilogram": "kg", "second": "s", "kelvin": "K", "radian": "rad"}
-        if not dict(base.unit_items()).keys() <= names.keys():
-            raise InputError(f"{quoted(value)} has a dimension that no rule uses")
-        unit = "*".join(f"{names[name]}^{float(power):.12g}" for name, power in base.unit_items())
-        return ";".join(f"{number} {unit}".strip() for number in as_text(base.magnitude).split(";"))
+        magnitude, unit = si_text(value)
+        return ";".join(f"{number} {unit}".strip() for number in as_text(magnitude).split(";"))
     if isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", None) != 0:
         return ";".join(map(as_text, value))
     # With an exponent, a number has one reading in any country.

@@ -1,77 +1,87 @@
-"""The units that may be typed, with their size in SI.
+"""The common units as people spell them, each with its meaning in pint's words.
 
-The list is closed on purpose. A general registry reads `mils` as an angle, `Nm` as a yarn count and `C`
-as a coulomb, and takes half of the time that a check may take to start. Tests hold the sizes to pint's.
+pint cannot be given typed text: it reads `mils` as an angle, `Nm` as a yarn count and `C` as a coulomb.
+After a change here, run `python -m codegen.inputs.unit_table`.
 """
 
-import math
+# A unit's name: letters, which _ may join, as in delta_degC and inch_H2O.
+WORD = r"°?(?:H2O|[^\W\d_]|(?<=\w)_(?=[^\W\d_]))+?(?=sqrt|[\W\d]|_(?![^\W\d_])|$)(?!(?<=H)2O)"
 
-from .dimensions import FORCE, LENGTH, MASS, PURE, STRESS, TEMPERATURE, TIME, Dimension
-
-_INCH, _POUND, _GRAVITY, _YEAR = 0.0254, 0.45359237, 9.80665, 365.25 * 86400
-_LBF = _POUND * _GRAVITY
-_PSI = _LBF / _INCH**2
-
-_SIZES: dict[Dimension, dict[str, float]] = {
-    PURE: {"% percent": 0.01, "cycle cycles": 1, "rad radian radians": 1, "deg ° degree degrees": math.pi / 180},
-    LENGTH: {
-        "m meter meters metre metres": 1,
-        "km": 1e3,
-        "cm": 1e-2,
-        "mm millimeter millimeters millimetre millimetres": 1e-3,
-        "um μm micron microns": 1e-6,
-        'in inch inches "': _INCH,
-        "ft foot feet '": 12 * _INCH,
-        "mil mils thou": _INCH / 1000,
-        "mi mile miles": 63360 * _INCH,
-    },
-    MASS: {"kg": 1, "tonne": 1e3, "lbm": _POUND},
-    TIME: {
-        "s sec second seconds": 1,
-        "ms": 1e-3,
-        "min minute minutes": 60,
-        "h hr hrs hour hours": 3600,
-        "d day days": 86400,
-        "week weeks": 7 * 86400,
-        "month months": _YEAR / 12,
-        "yr y yrs year years": _YEAR,
-    },
-    TIME**-1: {"Hz hertz": 1, "kHz": 1e3},
-    TEMPERATURE: {"K kelvin degC °C C": 1, "degF °F F": 5 / 9},
-    FORCE: {"N newton": 1, "kN": 1e3, "MN": 1e6, "kgf": _GRAVITY, "lbf lb lbs": _LBF, "kip kips": 1e3 * _LBF},
-    STRESS: {
-        "Pa pascal": 1,
-        "kPa kPag": 1e3,
-        "MPa MPag megapascal": 1e6,
-        "GPa": 1e9,
-        "bar barg": 1e5,
-        "psi psig": _PSI,
-        "ksi": 1e3 * _PSI,
-        "Msi": 1e6 * _PSI,
-    },
-    FORCE * LENGTH: {"J": 1, "kJ": 1e3, "MJ": 1e6},
-    FORCE * LENGTH / TIME: {"W": 1, "kW": 1e3},
-    LENGTH / TIME: {"mpy": _INCH / 1000 / _YEAR},
+_SPELLINGS = {
+    "percent": "% percent",
+    "dimensionless": "cycle cycles",
+    "radian": "rad radian radians",
+    "degree": "deg ° degree degrees",
+    "meter": "m meter meters metre metres",
+    "kilometer": "km",
+    "centimeter": "cm",
+    "millimeter": "mm millimeter millimeters millimetre millimetres",
+    "micrometer": "um μm micron microns",
+    "inch": 'in inch inches "',
+    "foot": "ft foot feet '",
+    "thou": "mil mils thou",
+    "mile": "mi mile miles",
+    "kilogram": "kg",
+    "metric_ton": "tonne",
+    "pound": "lbm",
+    "second": "s sec second seconds",
+    "millisecond": "ms",
+    "minute": "min minute minutes",
+    "hour": "h hr hrs hour hours",
+    "day": "d day days",
+    "week": "week weeks",
+    "month": "month months",
+    "year": "yr y yrs year years",
+    "hertz": "Hz hertz",
+    "kilohertz": "kHz",
+    "kelvin": "K kelvin",
+    "degree_Celsius": "degC °C C",
+    "degree_Fahrenheit": "degF °F F",
+    "delta_degree_Celsius": "delta_degC",
+    "delta_degree_Fahrenheit": "delta_degF",
+    "newton": "N newton",
+    "kilonewton": "kN",
+    "meganewton": "MN",
+    "force_kilogram": "kgf",
+    "force_pound": "lbf lb lbs",
+    "kip": "kip kips",
+    "pascal": "Pa pascal",
+    "kilopascal": "kPa kPag",
+    "megapascal": "MPa MPag megapascal",
+    "gigapascal": "GPa",
+    "bar": "bar barg",
+    "psi": "psi psig",
+    "ksi": "ksi",
+    "megapsi": "Msi",
+    "joule": "J",
+    "kilojoule": "kJ",
+    "megajoule": "MJ",
+    "watt": "W",
+    "kilowatt": "kW",
+    "thou / year": "mpy",
 }
-
-NAMES = {
-    name: (float(size), dimension)
-    for dimension, sizes in _SIZES.items()
-    for names, size in sizes.items()
-    for name in names.split()
-}
-ANGLES = {"rad", "radian", "radians", "deg", "°", "degree", "degrees"}
-OFFSETS = dict.fromkeys(("degC", "°C", "C"), 273.15) | dict.fromkeys(("degF", "°F", "F"), 459.67 * 5 / 9)
+NAMES = {name: meaning for meaning, names in _SPELLINGS.items() for name in names.split()}
 
 # Written as one word, but an exponent belongs to the length alone: MNm^-1.5 is MN·m^-1.5.
 PRODUCTS = {force + length: (force, length) for force in ("N", "kN", "MN", "kgf") for length in ("m", "mm")}
 
-# Real units that forgiving the case, or a near miss, would turn into another one.
+# Names in which the case of the first letter tells mega from milli or micro.
+CASED_PREFIX = {"mm", "ms", "μm", "MN", "MNm", "MNmm", "MPa", "MPag", "MJ", "Msi"}
+# Their spellings in one case throughout, whose other reading no engineer means. `MS` and `mj` have two.
+CASELESS = {"MM", "mn", "mnm", "mnmm", "mpa", "mpag", "msi"}
+
+# Words with more than one meaning, and real units that are more often a slip for another one.
 REFUSED = {
-    **{name: f"a small m means milli; write M{name[1:]} for mega" for name in ("mPa", "mN", "mNm", "mJ")},
-    **dict.fromkeys(("psia", "bara"), "pressures are gauge pressures; subtract the atmosphere"),
+    **dict.fromkeys(("psia", "bara", "ata"), "pressures are gauge pressures; subtract the atmosphere"),
+    **dict.fromkeys(("t", "ton", "tons"), "write tonne, short_ton or long_ton for a mass, or tf for a force"),
+    **dict.fromkeys(("gal", "gallon", "gallons"), "write US_liquid_gallon or imperial_gallon"),
+    **dict.fromkeys(("pound", "pounds"), "write lbf for a force, or lbm for a mass"),
+    **dict.fromkeys(("l", "L"), "write liter"),
+    "a": "write yr for a year",
+    "g": "write gram, or standard_gravity",
     "nm": "write Nm for a moment, or give a length in um",
     "mHz": "write it in Hz",
+    "Mbar": "write mbar for millibar, or give it in GPa",
 }
 
 # The units offered in drop-down lists: SI first, then US customary.
@@ -87,6 +97,7 @@ FAMILIES = (
     (("mm/yr",), ("mpy",)),
     (("MPa^2/Hz",), ("ksi^2/Hz",)),
     (("degC", "K"), ("degF",)),
+    (("delta_degC",), ("delta_degF",)),
     (("h", "yr", "d", "s"), ()),
     (("deg", "rad"), ()),
 )
@@ -100,6 +111,7 @@ US_NAMES = {
     "kg": "lbm",
     "degC": "degF",
     "°C": "°F",
+    "delta_degC": "delta_degF",
     "N": "lbf",
     "kN": "kip",
     "MN": "kip",

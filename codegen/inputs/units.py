@@ -5,14 +5,19 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, Literal
 
-from ..errors import InputError, suggest
+from ..errors import InputError
 from . import unit_names as known
-from .dimensions import PURE, Dimension
+from .dimensions import PURE, STRESS, TEMPERATURE, TIME, Dimension
+from .registry import measure_of
+from .spelling import is_unit_name as is_unit_name
+from .spelling import unit_name
 from .text import plain, quoted
 
 MAX_LENGTH = 80
+# What a unit of temperature measures. Kelvin may measure either, and has "" until a rule shows which.
+Reading = Literal["", "absolute", "difference"]
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,7 @@ class Unit:
     offset: float = 0.0
     # Angles are pure numbers in equations, but a typed rad/s must never pass for Hz.
     angle: float = 0.0
+    reading: Reading = ""
 
     def to_si(self, value: Any) -> Any:
         return value * self.size + self.offset
@@ -33,10 +39,23 @@ class Unit:
         return (value - self.offset) / self.size
 
     def converts_to(self, other: Unit) -> bool:
-        return self.dimension.matches(other.dimension) and self.angle == other.angle
+        return self.dimension.matches(other.dimension) and self.angle == other.angle and not self.clashes_with(other)
+
+    def clashes_with(self, other: Unit) -> bool:
+        """Whether one is a temperature and the other a difference of temperatures."""
+        return {self.reading, other.reading} == {"absolute", "difference"}
+
+    @property
+    def as_difference(self) -> Unit:
+        """The unit of a difference between two values in this unit."""
+        if self.offset:
+            return parse_unit("delta_degC" if self.size == 1 else "delta_degF")
+        return replace(self, reading="difference") if self.dimension.matches(TEMPERATURE) else self
 
     @property
     def words(self) -> str:
+        if self.reading == "difference":
+            return "a temperature difference (delta_degC, delta_degF or K)"
         if self.angle:
             return "an angle" if self.dimension.is_pure else f"a quantity in {self.text}"
         return self.dimension.words
@@ -44,7 +63,8 @@ class Unit:
     @property
     def pretty(self) -> str:
         """For print: MPa√m, mm², kN·m."""
-        text = re.sub(r"\*?(\w+)\^0\.5\b", r"√\1", self.text).replace("*", "·").replace("deg", "°")
+        text = re.sub(r"\*?(\w+)\^0\.5\b", r"√\1", self.text).replace("*", "·")
+        text = re.sub(r"(?<![^\W\d])deg(?=[CFKR]?(?![^\W\d]))", "°", text.replace("delta_deg", "Δ°"))
         return re.sub(r"\^([23])(?![\d.])", lambda m: "²³"[int(m[1]) - 2], text) if self.text != "deg" else "deg"
 
     def show(self, si_value: float, digits: int = 6) -> str:
@@ -61,18 +81,16 @@ class Unit:
 
 NO_UNIT = Unit()
 
-_FOLDED = {name.casefold(): name for name in (*known.NAMES, *known.PRODUCTS)}
 _EXPONENT = r"[+-]?\d+(?:[.,]\d+)?(?:/\d+)?"
 _TOKEN = re.compile(
     rf"\s*(?:\^\s*(?P<power>{_EXPONENT})|\^\s*[({{]\s*(?P<grouped>{_EXPONENT})\s*[)}}]"
-    rf"|(?<=[^\W\d])(?P<attached>{_EXPONENT})|(?P<root>√|sqrt)|(?P<name>°?[^\W\d_]+?(?=sqrt|[\W\d_]|$)|[°%\"'])"
+    rf"|(?<=[^\W\d])(?P<attached>{_EXPONENT})|(?P<root>√|sqrt)|(?P<name>{known.WORD}|[°%\"'])"
     r"|(?P<mark>[*·×./()-]))"
 )
-
-
-def is_unit_name(word: str) -> bool:
-    """Whether a word is a unit in its exact spelling."""
-    return word in known.NAMES or word in known.PRODUCTS
+_SCALE = re.compile(
+    r"[( ]*(?:(?:°|deg(?:rees?)?\.?)[ _]?|(?=\w\w))(?P<letter>C|F|celsius|centigrade|fahrenheit)[). ]*", re.IGNORECASE
+)
+_DIFFERENCE = re.compile(r"(?:delta[ _]?|[Δ∆] ?)(?:°|deg ?)?([CFK])\b", re.IGNORECASE)
 
 
 @lru_cache(maxsize=1024)
@@ -80,20 +98,42 @@ def parse_unit(text: str) -> Unit:
     """The unit that a text names. An empty text, `-` and `1` name a pure number."""
     if len(text) > MAX_LENGTH:
         raise InputError(f"{quoted(text)} is too long for a unit")
-    spelled = plain(text).replace("**", "^").replace("''", '"')
+    spelled = _respelled(text)
     if spelled in ("", "-", "1", "dimensionless"):
         return NO_UNIT
-    spelled = re.sub(r"^(?:°|deg(?:rees?)?) ?([CF])$", lambda m: "deg" + m[1].upper(), spelled, flags=re.I)
-    spelled = re.sub(r"^kg/([cm]m\^?2) ?g?$", r"kgf/\1", spelled, flags=re.I)
-    spelled = re.sub(r"(?<=[a-z]) ?\(g\)$", "", spelled).replace(" per ", "/")
+    parser = _UnitParser(spelled)
     try:
-        unit = _UnitParser(spelled).parse()
+        unit = parser.parse()
     except (OverflowError, ZeroDivisionError):
         unit = Unit(size=0)
     if not 1e-150 < unit.size < 1e150:
         raise InputError(f"the unit {quoted(text)} has an impossible exponent")
-    spelled = re.sub(r"°?[^\W\d_]+", lambda word: _FOLDED.get(word[0].casefold(), word[0]), spelled)
-    return replace(unit, text=spelled, offset=known.OFFSETS.get(spelled, 0.0))
+    if "mpa" in spelled and unit.dimension.matches(STRESS * TIME):
+        raise InputError(f"the unit {quoted(text)} could be milli or mega; write cP or MPa*s")
+    unit = replace(unit, text=parser.corrected)
+    return _with_reading(unit, parser.names) if unit.dimension.matches(TEMPERATURE) and not unit.angle else unit
+
+
+def _respelled(text: str) -> str:
+    """A unit's text, with the phrases that are more than a product of names brought to one spelling."""
+    spelled = plain(text).replace("**", "^").replace("''", '"')
+    if scale := _SCALE.fullmatch(spelled):
+        return f"deg{scale['letter'][0].upper()}"
+    spelled = _DIFFERENCE.sub(lambda m: "delta_deg" + m[1].upper().replace("K", "C"), spelled)
+    spelled = re.sub(r"^kg/([cm]m\^?2) ?g?$", r"kgf/\1", spelled, flags=re.I)
+    spelled = re.sub(r"(?<=[a-z]) ?\(g\)$", "", spelled).replace(" per ", "/")
+    spelled = re.sub(r"^g(?=/c?m\^?[23]$)", "gram", spelled)
+    return re.sub(r"(?<=m)/a$", "/yr", spelled)
+
+
+def _with_reading(unit: Unit, names: list[str]) -> Unit:
+    """A unit of temperature, made of `names`, with its offset and what it measures."""
+    offsets = [measure_of(name).offset for name in names]
+    if not any(offsets):
+        return unit.as_difference if any(name.startswith(("delta_", "Δ")) for name in names) else unit
+    if unit.text.strip("(). ") != names[0]:
+        raise InputError(f"the unit {quoted(unit.text)} could be a temperature or a difference; write degC or K alone")
+    return replace(unit, text=names[0], offset=offsets[0], reading="absolute")
 
 
 def usual_unit(dimension: Dimension) -> Unit:
@@ -103,15 +143,16 @@ def usual_unit(dimension: Dimension) -> Unit:
 def us_unit(unit: Unit) -> Unit:
     """The US customary counterpart of a unit, or the unit itself where it has none."""
     spelled = known.US_UNITS.get(unit.text) or re.sub(
-        r"°?[A-Za-z]+", lambda m: known.US_NAMES.get(m[0], m[0]), unit.text
+        r"°?[A-Za-z_]+", lambda m: known.US_NAMES.get(m[0], m[0]), unit.text
     )
-    return parse_unit(spelled)
+    return unit if spelled == unit.text else parse_unit(spelled)
 
 
 @lru_cache(maxsize=256)
 def unit_choices(unit: Unit) -> tuple[Unit, ...]:
     """The unit itself, then the others that a form offers for the same quantity."""
     family = [parse_unit(text) for si, us in known.FAMILIES for text in si + us] + [us_unit(unit)]
+    family = [other for other in family if other.reading != "difference" or unit.reading == "difference"]
     return tuple({u.pretty: u for u in (unit, *family) if u.converts_to(unit)}.values())
 
 
@@ -126,28 +167,24 @@ class _UnitParser:
         self.text = text
         self.tokens: list[tuple[str, str]] = []
         position = 1 if text.startswith("1/") else 0
+        self.corrected = text[:position]  # The text, with each name in its right case.
         while position < len(text):
             match = _TOKEN.match(text, position)
             if match is None or match.lastgroup is None:
                 raise self.unreadable()
             kind, word, position = match.lastgroup, match[match.lastgroup], match.end()
             if kind == "name":
-                name = self.spelling(word)
+                name = unit_name(word)
+                self.corrected += match[0].replace(word, name)
                 self.tokens += [(kind, part) for part in known.PRODUCTS.get(name, (name,))]
             else:
+                self.corrected += match[0]
                 self.tokens.append((kind if kind in ("root", "mark") else "power", word))
+        self.names = [word for kind, word in self.tokens if kind == "name"]
         self.tokens.append(("end", ""))
 
     def unreadable(self) -> InputError:
         return InputError(f"cannot read the unit {quoted(self.text)}")
-
-    @staticmethod
-    def spelling(word: str) -> str:
-        if word in known.REFUSED:
-            raise InputError(f"the unit '{word}' is not accepted: {known.REFUSED[word]}")
-        if word.casefold() not in _FOLDED:
-            raise InputError(f"unknown unit {quoted(word)}{suggest(word, known.NAMES)}")
-        return _FOLDED[word.casefold()]
 
     def parse(self) -> Unit:
         unit = self.product()
@@ -171,8 +208,8 @@ class _UnitParser:
         if kind == "root":
             return _product(NO_UNIT, self.factor(), 0.5)
         if kind == "name":
-            size, dimension = known.NAMES[word]
-            unit = Unit("", size, dimension, 0.0, float(word in known.ANGLES))
+            measure = measure_of(word)
+            unit = Unit("", measure.size, measure.dimension, 0.0, measure.angle)
         elif word == "(":
             unit = self.product()
             if self.tokens.pop(0)[1] != ")":
