@@ -2,12 +2,13 @@
 
 import math
 import re
+import unicodedata
 from typing import Annotated, Any, ClassVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, GetJsonSchemaHandler, PlainValidator, model_validator
 
 from ...errors import suggest
-from ...inputs.text import quoted
+from ...inputs.text import plain, quoted
 
 
 def _value(value: object) -> str | float:
@@ -38,6 +39,15 @@ def _label(text: str) -> str:
     return text
 
 
+def _option(text: str) -> str:
+    """A name in any script. It has nothing that starts a formula in a CSV file or divides a list of values."""
+    typed = plain(text)
+    signs = {char for char in text + typed if unicodedata.category(char)[0] not in "LMN"}
+    if not typed[:1].isalnum() or len(text) > 60 or not signs <= set("-_·・"):
+        raise ValueError(f"{quoted(text)} cannot be an option; use letters of any script, digits, and then - and _")
+    return text
+
+
 def _format(text: str) -> str:
     if not re.fullmatch(r"\.\d[fe]|\.[1-9]g", text):
         raise ValueError("must be like '.3f' (decimals), '.4g' (significant digits) or '.2e'")
@@ -49,6 +59,7 @@ Values = Annotated[
     str | list[str | float], PlainValidator(_values, json_schema_input_type=str | float | list[str | float])
 ]
 Label = Annotated[str, AfterValidator(_label)]
+OptionName = Annotated[str, AfterValidator(_option)]
 Format = Annotated[str, AfterValidator(_format)]
 
 

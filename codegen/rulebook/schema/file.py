@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import ConfigDict, Field
 
-from .base import Described, Entry, Label, Value
+from .base import Described, Entry, Label, OptionName, Value
 from .figures import FigureEntry
 from .models import CrackGrowthEntry, SpectrumEntry
 from .tables import AdjustEntry, AnyTable, Pair, SituationEntry
@@ -53,7 +53,7 @@ class ChoiceEntry(Entry):
     example: str | None = None
     aliases: list[str] = []
     """Other names by which a column or a value may give it."""
-    options: Annotated[dict[Label, OptionEntry], Field(min_length=1, max_length=50)]
+    options: Annotated[dict[OptionName, OptionEntry], Field(min_length=1, max_length=50)]
     defines: dict[str, Described] = {}
     """Units, symbols and descriptions of the options' quantities."""
 
