@@ -73,7 +73,7 @@ def generate() -> dict[str, Any]:
 
 def _candidates() -> set[str]:
     """The spellings that pint reads, that can be typed, and that the common list leaves free."""
-    registry = pint.UnitRegistry()  # One that is in use also lists the prefixed names that it has met.
+    registry: Any = pint.UnitRegistry()  # One that is in use also lists the prefixed names that it has met.
     names = {name for name in registry if len(name.lstrip("°")) > 2} | _SHORT
     for units, prefixes in _PREFIXES.items():
         for unit in units.split():
