@@ -13,6 +13,13 @@ def dimension_of(
     node: Node, dimensions: Mapping[str, Dimension], constant: Callable[[Node], float | None]
 ) -> Dimension:
     """`constant` gives the value of an exponent that is known when the rule loads, else None."""
+    return dimensions_of_parts(node, dimensions, constant)[id(node)] or PURE
+
+
+def dimensions_of_parts(
+    node: Node, dimensions: Mapping[str, Dimension], constant: Callable[[Node], float | None]
+) -> dict[int, Dimension | None]:
+    """The dimension of every part of an expression, by the part's id. A bare zero has None."""
     found: dict[int, Dimension | None] = {}
     for part in walk(node):
         if isinstance(part, Number):
@@ -24,7 +31,7 @@ def dimension_of(
             found[id(part)] = _of_call(part, [found[id(argument)] for argument in part.args], constant)
         else:
             raise ExpressionError(f"the text '{part.text}' can only be compared with a choice, by == or !=")
-    return found[id(node)] or PURE
+    return found
 
 
 def is_condition(node: Node, definitions: Mapping[str, Node]) -> bool:

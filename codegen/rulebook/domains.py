@@ -70,7 +70,7 @@ def load_domain(
     }
     with names.at(f"{key}.design"):
         reach(design.values(), {**names.definitions, **design}, {*free, adjusted.name})
-    g = limit_state if entry.g is None else names.resolve(names.parse(entry.g, f"{key}.g"), f"{key}.g")[0].random
+    g = limit_state if entry.g is None else names.margin(names.parse(entry.g, f"{key}.g"), f"{key}.g")
     if g is None:
         raise names.error(key, "needs a [limit_state], or a g of its own")
     target = None if entry.target is None else names.compile(entry.target, f"{key}.target", NO_UNIT)

@@ -198,7 +198,7 @@ def complete(draft: Draft, entry: schema.AnyTable) -> None:
     if isinstance(entry, schema.RandomTable):
         if entry.g is not None:
             own = names.parse(entry.g, f"{key}.g", local=draft.local)
-            draft.terms["g"] = names.resolve(own, f"{key}.g", draft.local)[0].random
+            draft.terms["g"] = names.margin(own, f"{key}.g", draft.local)
         elif draft.limit_state is None:
             raise names.error(key, "needs a [limit_state], or a g of its own")
         else:

@@ -5,7 +5,7 @@ import json
 import os
 import re
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -131,8 +131,8 @@ def _explain(fault: Any) -> str:
     return f"{key}: {cause}" if key else cause
 
 
-def _resolve(file: RuleFile, path: Path, source: str) -> Rule:
-    names = Namespace(source)
+def _resolve(file: RuleFile, path: Path, source: str, differences: Collection[str] = ()) -> Rule:
+    names = Namespace(source, differences)
     loaded = QuantityLoader(names, file)
     correlations = _correlations(names, file)
     limit_state, modes = _limit_state(names, file)
@@ -146,6 +146,9 @@ def _resolve(file: RuleFile, path: Path, source: str) -> Rule:
                 check, domain=load_domain(names, loaded.inputs, name, check.entry.domain, limit_state)
             )
     figures = {name: load_figure(names, file, tables, f"figures.{name}", e) for name, e in file.figures.items()}
+    if names.used_as_differences and not differences:
+        # Only now is it known which quantities in kelvin are differences, and so must not be given in °C.
+        return _resolve(file, path, source, names.used_as_differences)
     return Rule(
         name=path.stem,
         source=source,
@@ -200,7 +203,7 @@ def _limit_state(names: Namespace, file: RuleFile) -> tuple[Node | None, dict[st
     modes = {}
     for name, text in texts.items():
         key = "limit_state.g" if state.g is not None else f"limit_state.{section}.{name}"
-        modes[name] = names.resolve(names.parse(text, key), key)[0].random
+        modes[name] = names.margin(names.parse(text, key), key)
         if is_condition(modes[name], names.definitions):
             raise names.error(key, "must be a margin that is negative at failure, such as resistance - load")
     return fold(join, modes.values()), modes if state.g is None else {}

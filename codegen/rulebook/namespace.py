@@ -1,19 +1,22 @@
 """The names of a rule while it loads, and the step from an entry's text to a checked expression."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import InputError, RuleError, suggest
-from ..expressions.dimensions import dimension_of, is_condition
+from ..expressions.dimensions import dimensions_of_parts, is_condition
 from ..expressions.functions import CONTEXTS
 from ..expressions.parser import KEYWORDS, parse
 from ..expressions.program import evaluate
+from ..expressions.temperatures import HINT, Level, TemperatureCheck
 from ..expressions.tree import Call, ExpressionError, Name, Node, Number, Text, names_in, rewrite, walk
+from ..inputs.dimensions import PURE, TEMPERATURE
 from ..inputs.quantities import parse_quantity, starts_with_number
 from ..inputs.text import plain, quoted
 from ..inputs.units import NO_UNIT, Unit, parse_unit, usual_unit
@@ -22,6 +25,7 @@ from .schema.base import Described
 
 Locals = Mapping[str, Quantity]
 _TESTS = {"if": 1, "and": 2, "or": 2, "not": 1}  # How many of their first arguments are conditions.
+_READINGS = {"absolute": "an absolute temperature", "difference": "a temperature difference"}
 
 
 class Views(NamedTuple):
@@ -33,13 +37,17 @@ class Views(NamedTuple):
 
 
 class Namespace:
-    def __init__(self, source: str) -> None:
+    def __init__(self, source: str, differences: Collection[str] = ()) -> None:
+        """`differences` are the names in kelvin that are known to be temperature differences."""
         self.source = source
         self.keys: dict[str, str] = {}
         self.quantities: dict[str, Quantity] = {}
         self.definitions: dict[str, Node] = {}
         self.views: dict[str, Views] = {}
         self.constants: dict[str, float] = {}
+        self.levels: dict[str, Level] = {}  # Of the equations that are temperatures.
+        self.differences = set(differences)
+        self.used_as_differences: set[str] = set()
 
     def error(self, key: str, cause: object) -> RuleError:
         return RuleError(f"{self.source}: {key}: {cause}")
@@ -76,11 +84,23 @@ class Namespace:
         like = like or self.quantities.get(name)
         unit = self.unit(entry.unit, key)
         if like is None:
-            return Quantity(name, unit or NO_UNIT, entry.symbol, entry.description)
+            return Quantity(name, self._as_used(name, unit or NO_UNIT), entry.symbol, entry.description)
         if unit and not unit.dimension.matches(like.unit.dimension):
             raise self.error(key, f"is {like.unit.words}, but its unit is that of {unit.words}")
         symbol, description = entry.symbol or like.symbol, entry.description or like.description
-        return replace(like, name=name, unit=unit or like.unit, symbol=symbol, description=description)
+        unit = self._as_used(name, self._with_reading_of(like.unit, unit or like.unit, key))
+        return replace(like, name=name, unit=unit, symbol=symbol, description=description)
+
+    def _as_used(self, name: str, unit: Unit) -> Unit:
+        return unit.as_difference if name in self.differences and not unit.reading else unit
+
+    def _with_reading_of(self, found: Unit, stated: Unit, key: str) -> Unit:
+        """The stated unit, as a temperature or a difference according to what the value was found to be."""
+        if found.reading == "difference":
+            return stated.as_difference
+        if found.clashes_with(stated):
+            raise self.error(key, f"is an absolute temperature, but its unit is that of a difference; {HINT}")
+        return replace(stated, reading=stated.reading or found.reading)
 
     def parse(self, value: str | float, key: str, bare: Unit | None = None, local: Locals | None = None) -> Node:
         """A number, a typed quantity or an expression. A lone number is in the unit `bare`."""
@@ -118,11 +138,28 @@ class Namespace:
                 if not all(is_condition(test, self.definitions) for test in part.args[: _TESTS[part.op]]):
                     raise ExpressionError(f"'{part.op}' needs a condition, such as a < b")
             views, bare = self._views(node), rewrite(node, _without_context)
-            dimensions = {name: quantity.unit.dimension for name, quantity in quantities.items()}
-            dimension = dimension_of(bare, dimensions, lambda part: self.constant(part, local))
+            unit = self._measure(bare, local)[0]
         if isinstance(bare, Number | Name):
             return views, bare.unit if isinstance(bare, Number) else quantities[bare.name].unit
-        return views, usual_unit(dimension)
+        return views, unit
+
+    def level(self, node: Node) -> Level:
+        """How many absolute temperatures a resolved expression holds."""
+        quantities = {name: self.quantities[name] for name in names_in(node)}
+        return self._measure(rewrite(_number_options(node, quantities), _without_context), None)[1]
+
+    def _measure(self, node: Node, local: Locals | None) -> tuple[Unit, Level]:
+        """The usual unit and the level of an expression, or an ExpressionError."""
+        units = {name: ((local or {}).get(name) or self.quantities[name]).unit for name in names_in(node)}
+        constant = partial(self.constant, local=local)
+        dimensions = dimensions_of_parts(node, {name: unit.dimension for name, unit in units.items()}, constant)
+        levels = {name: Level.of(unit.reading, name) for name, unit in units.items()}
+        levels |= {name: self.levels[name] for name in units if name in self.levels and not units[name].reading}
+        check = TemperatureCheck(dimensions, units, levels, constant)
+        level = check.level_of(node)
+        self.used_as_differences |= check.differences
+        unit = usual_unit(dimensions[id(node)] or PURE)
+        return replace(unit, reading=level.reading) if unit.dimension.matches(TEMPERATURE) else unit, level
 
     def _views(self, node: Node) -> Views:
         done: dict[int, Views] = {}
@@ -169,6 +206,15 @@ class Namespace:
         if not zero and not found.dimension.matches(wanted.dimension):
             hint = f"; add a unit, such as {wanted.text}" if found.dimension.is_pure else ""
             raise self.error(key, f"is {found.words}, where {wanted.words} is wanted{hint}")
+        if found.clashes_with(wanted):
+            raise self.error(key, f"is {_READINGS[found.reading]}, where {_READINGS[wanted.reading]} is wanted; {HINT}")
+
+    def margin(self, node: Node, key: str, local: Locals | None = None) -> Node:
+        """A limit state, at random values."""
+        views, unit = self.resolve(node, key, local)
+        if unit.reading == "absolute":
+            raise self.error(key, f"is an absolute temperature, which is never below zero; {HINT}")
+        return views.random
 
     def condition(self, text: str | float, key: str, local: Locals | None = None) -> Node:
         node = self.compile(text, key, local=local)

@@ -6,7 +6,8 @@ from dataclasses import replace
 from functools import partial, reduce
 
 from ..errors import suggest
-from ..expressions.tree import Call, Name, Node, Number, Text, call, reach
+from ..expressions.tree import Call, Name, Node, Number, Text, call, names_in, reach
+from ..inputs.dimensions import TEMPERATURE
 from ..inputs.text import key as folded
 from .namespace import Namespace, Views
 from .rule import LEADING_LOAD, Bound, Input, Quantity, Variable, design_name, draw_name, random_name
@@ -174,6 +175,8 @@ class QuantityLoader:
         names, key = self.names, self.names.keys[name]
         views, unit = names.resolve(node, key)
         names.quantities[name] = names.describe(name, self.formulas[name][1], key, Quantity(name, unit))
+        if unit.dimension.matches(TEMPERATURE) and names_in(node):
+            names.levels[name] = names.level(node)
         value = names.constant(views.nominal)
         if (value is None and name in self.file.parameters) or (value is not None and not math.isfinite(value)):
             raise names.error(key, "must be a constant" if value is None else "is not a finite number")
@@ -184,6 +187,8 @@ class QuantityLoader:
     def _resolve_variable(self, name: str) -> Views:
         names, stated = self.names, self.stated[name][0]
         unit = names.resolve(stated.location, stated.key)[1]
+        if stated.location is stated.given.get("std"):  # A scatter about zero.
+            unit = unit.as_difference
         names.quantities[name] = names.describe(name, self.file.variables[name], stated.key, Quantity(name, unit))
         nominal = stated.resolve(unit)[1]
         return Views(nominal, nominal, nominal)

@@ -3,7 +3,9 @@
 import math
 from typing import Any
 
+from ..expressions.temperatures import HINT
 from ..expressions.tree import Call, Name, Node, Number, call, inline, names_in
+from ..inputs.dimensions import TEMPERATURE
 from ..inputs.units import NO_UNIT, Unit
 from .namespace import Namespace
 from .rule import Variable, draw_name
@@ -64,13 +66,11 @@ class StatedVariable:
         terms: dict[str, Node] = {}
         for field, node in self.given.items():
             views, found = self.names.resolve(node, f"{self.key}.{field}")
+            if field == "std" and unit.dimension.matches(TEMPERATURE) and found.dimension.matches(TEMPERATURE):
+                terms[field] = self._temperature_spread(node, views.nominal)
+                continue
             self.names.require(node, found, unit if field in _WITH_UNIT else NO_UNIT, f"{self.key}.{field}")
             terms[field] = views.nominal
-        if "std" in terms and isinstance(terms["std"], Number):  # A spread of 5 degC is 5 K.
-            terms["std"] = Number(
-                terms["std"].value - terms["std"].unit.offset,
-                Unit("", 1, unit.dimension) if unit.offset else terms["std"].unit,
-            )
         self._check_constants(terms)
         nominal = terms.get("nominal", Name(self.name) if self.has_nominal else None)
         mean, std = self._moments(terms, nominal)
@@ -83,6 +83,20 @@ class StatedVariable:
         elif nominal is None:
             nominal = call("/", mean, terms["bias"]) if "bias" in terms else terms.get("median", mean)
         return Variable(self.name, self.dist, mean, std), nominal
+
+    def _temperature_spread(self, node: Node, nominal: Node) -> Node:
+        """The `std` of a temperature, which is a difference; `nominal` is `node` at nominal values."""
+        if isinstance(node, Number):  # A spread of 5 degC is 5 K.
+            return Number(node.value - node.unit.offset, node.unit.as_difference)
+        level = self.names.level(node)
+        centres = [self.given[field] for field in ("mean", "nominal") if field in self.given]
+        own = {self.name, *(name for centre in centres for name in names_in(centre))}
+        temperatures = {n for n in names_in(node) if self.names.quantities[n].unit.dimension.matches(TEMPERATURE)}
+        is_share_of_mean = bool(temperatures) and temperatures <= own and level.low < 1
+        if level.low > 0 and not is_share_of_mean:
+            raise self.names.error(f"{self.key}.std", f"is an absolute temperature, where 5 degC is 278.15 K; {HINT}")
+        self.names.used_as_differences |= level.differences_if("difference") - own
+        return nominal
 
     def _moments(self, terms: dict[str, Node], nominal: Node | None) -> tuple[Node, Node]:
         cov = terms.get("cov", Number(1.0))

@@ -1,0 +1,246 @@
+"""Tells temperatures from their differences in an expression, and refuses a sum or a comparison that mixes them up.
+
+Every value is in kelvin, so `10 degC` is 283.15 K wherever it stands. To see whether that was meant, each part of an
+expression gets a `Level`: how many absolute temperatures it holds. `T1 - T2` holds none, `(T1 + T2) / 2` holds one, and
+`T + 10 degC` holds two, which is a fault unless the rest of the expression takes one away or averages them.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from ..inputs.dimensions import TEMPERATURE, Dimension
+from ..inputs.units import Reading, Unit
+from .tree import COMPARISONS, Call, ExpressionError, Name, Node, Number, names_in, walk
+
+HINT = "write a difference in delta_degC, delta_degF or K, as in 10 delta_degC"
+_DEGREE = re.compile(r"(?:deg|\b)[CF]\b")
+_CLOSE = 1e-9
+_SOME = 1e-6  # The least that a factor of unknown size is taken to be.
+_SMALL_SHARE = 0.25  # Of an absolute temperature, so small a share may well serve as a difference.
+
+
+@dataclass(frozen=True)
+class Level:
+    """A value holds from `low` to `high` absolute temperatures; one in kelvin may hold none or one.
+
+    `added` and `taken` are the names in kelvin that raise and lower the count. `summed` says that absolute
+    temperatures were added up.
+    """
+
+    low: float = 0
+    high: float = 1
+    added: frozenset[str] = frozenset()
+    taken: frozenset[str] = frozenset()
+    summed: bool = False
+
+    @classmethod
+    def of(cls, reading: Reading, name: str = "") -> Level:
+        """The level of a number, or of the quantity `name`, whose unit has this reading."""
+        if reading:
+            return cls(1, 1) if reading == "absolute" else cls(0, 0)
+        return cls(added=frozenset([name] if name else []))
+
+    @property
+    def reading(self) -> Reading:
+        if abs(self.low - 1) < _CLOSE:
+            return "absolute"
+        return "difference" if abs(self.low) < _CLOSE and abs(self.high) < _CLOSE else ""
+
+    @property
+    def is_faulty(self) -> bool:
+        return self.summed and (self.low > 1 + _CLOSE or self.high < -1 + _CLOSE)
+
+    def plus(self, other: Level) -> Level:
+        both_positive = self.low > 0 and other.low > 0
+        below_zero = self.high < _CLOSE and other.high < 0
+        summed = self.summed or other.summed or both_positive or below_zero
+        low, high = self.low + other.low, self.high + other.high
+        return Level(low, high, self.added | other.added, self.taken | other.taken, summed)
+
+    def times(self, factor: float) -> Level:
+        if factor == 0 or not math.isfinite(factor):
+            return Level()
+        low, high = sorted((self.low * factor, self.high * factor))
+        if abs(factor) < _SMALL_SHARE:
+            return Level(low, high, summed=self.summed)
+        added, taken = (self.added, self.taken) if factor > 0 else (self.taken, self.added)
+        return Level(low, high, added, taken, self.summed)
+
+    def times_unknown(self) -> Level:
+        """The level after a product with a positive number that is not known when the rule loads."""
+        low = _SOME if self.low > 0 else -math.inf if self.low < 0 else 0
+        high = -_SOME if self.high < 0 else math.inf if self.high > 0 else 0
+        return Level(low, high)
+
+    def differences_if(self, reading: Reading) -> frozenset[str]:
+        """The names in kelvin that must be differences, if the whole is to have this reading."""
+        count = {"absolute": 1, "difference": 0}.get(reading, math.nan)
+        if abs(self.low - count) < _CLOSE:
+            return self.added
+        return self.taken if abs(self.high - count) < _CLOSE else frozenset()
+
+
+class TemperatureCheck:
+    """The check of one expression. Afterwards `differences` has the names in kelvin that it uses as differences.
+
+    `dimensions` has the dimension of each part by its id, `units` and `levels` are those of each name, and `constant`
+    gives the value of a part that is known when the rule loads.
+    """
+
+    def __init__(
+        self,
+        dimensions: Mapping[int, Dimension | None],
+        units: Mapping[str, Unit],
+        levels: Mapping[str, Level],
+        constant: Callable[[Node], float | None],
+    ) -> None:
+        self.dimensions, self.units, self.levels, self.constant = dimensions, units, levels, constant
+        self.found: dict[int, Level] = {}
+        self.differences: set[str] = set()
+
+    def level_of(self, node: Node) -> Level:
+        """The level of the whole expression, or an ExpressionError."""
+        parts = list(walk(node))
+        if not any(map(self._is_temperature, parts)):
+            return Level()
+        inner = {id(argument) for part in parts if _is_product(part) for argument in _args(part)}
+        for part in parts:
+            if _is_product(part) and id(part) in inner:
+                continue
+            self.found[id(part)] = self._level(part)
+        self._refuse_coefficients([part for part in parts if id(part) not in inner])
+        return self._settled(self.found[id(node)])
+
+    def _refuse_coefficients(self, parts: list[Node]) -> None:
+        """A coefficient per °C belongs with a difference: alpha * (T - T0), or else alpha * T - alpha * T0."""
+        doubtful = {id(part) for part in parts if _is_product(part) and self._is_coefficient_times_absolute(part)}
+        for part in parts:
+            pair = {id(argument) for argument in _args(part)}
+            if isinstance(part, Call) and part.op in ("-", *COMPARISONS) and pair <= doubtful:
+                doubtful -= pair
+        if doubtful:
+            raise ExpressionError(
+                f"multiplies a coefficient per degree by an absolute temperature; subtract one, as in (T - 20 degC), "
+                f"or {HINT}"
+            )
+
+    def _is_coefficient_times_absolute(self, product: Node) -> bool:
+        above = [factor for factor, power in _factors(product) if power > 0]
+        units = [self.units[factor.name] for factor in above if isinstance(factor, Name)]
+        units += [factor.unit for factor in above if isinstance(factor, Number)]
+        per_degree = any(unit.dimension.exponents[3] == -1 and _DEGREE.search(unit.text) for unit in units)
+        return per_degree and any(self.found[id(factor)].reading == "absolute" for factor in above)
+
+    def _is_temperature(self, node: Node) -> bool:
+        dimension = self.dimensions[id(node)]
+        return dimension is not None and dimension.matches(TEMPERATURE)
+
+    def _is_pure(self, node: Node) -> bool:
+        dimension = self.dimensions[id(node)]
+        return dimension is None or dimension.is_pure
+
+    def _level(self, node: Node) -> Level:
+        if isinstance(node, Number):
+            return Level.of(node.unit.reading)
+        if isinstance(node, Name):
+            return self.levels[node.name] if self._is_temperature(node) else Level()
+        if _is_product(node):
+            return self._of_product(node)
+        assert isinstance(node, Call)
+        if not any(map(self._is_temperature, node.args)):
+            return Level()
+        args = [self.found[id(argument)] for argument in node.args]
+        if node.op == "neg":
+            return args[0].times(-1)
+        if node.op in ("+", "-"):
+            return args[0].plus(args[1] if node.op == "+" else args[1].times(-1))
+        if node.op in (*COMPARISONS, "min", "max", "if"):
+            chosen = self._of_pair(node.op, *args[-2:])
+            return Level() if node.op in COMPARISONS else chosen
+        settled = [self._settled(level) for level in args]
+        return settled[0] if node.op == "abs" and settled[0].reading else Level()
+
+    def _settled(self, level: Level) -> Level:
+        """The level of a sum to which nothing more is added."""
+        if level.is_faulty and level.low > 0:
+            raise ExpressionError(f"adds two absolute temperatures; {HINT}")
+        if level.is_faulty:
+            raise ExpressionError(f"subtracts an absolute temperature from a difference; {HINT}")
+        self.differences |= level.differences_if(level.reading)
+        return Level.of(level.reading) if level.reading else level
+
+    def _of_pair(self, op: str, a: Level, b: Level) -> Level:
+        """The level of two values that are compared, or of which one is chosen."""
+        if a.low == a.high == b.low == b.high:
+            return Level(a.low, a.high, a.added | b.added, a.taken | b.taken, a.summed or b.summed)
+        a, b = self._settled(a), self._settled(b)
+        if {a.reading, b.reading} == {"absolute", "difference"}:
+            verb = "compares" if op in COMPARISONS else "mixes"
+            raise ExpressionError(f"{verb} an absolute temperature with a temperature difference; {HINT}")
+        self.differences |= a.differences_if(b.reading) | b.differences_if(a.reading)
+        return Level.of(a.reading or b.reading)
+
+    def _of_product(self, node: Node) -> Level:
+        """The level of a whole run of products and quotients."""
+        factors = list(_factors(node))
+        for factor, power in factors:
+            if power < 0 and isinstance(factor, Number) and factor.unit.offset and factor.value == factor.unit.to_si(1):
+                raise ExpressionError(
+                    f"divides by 1 {factor.unit.text}, which is {factor.value:.5g} K; for a number of degrees write "
+                    f"(T - 0 {factor.unit.text}) / 1 {factor.unit.as_difference.text}"
+                )
+        dimensional = [(factor, power) for factor, power in factors if not self._is_pure(factor)]
+        values = [(self.constant(factor), power) for factor, power in factors if self._is_pure(factor)]
+        known = [value if power > 0 else 1 / value for value, power in values if value]
+        if len(dimensional) == 1 and dimensional[0][1] > 0 and self._is_temperature(node):
+            level = self.found[id(dimensional[0][0])]
+            if _is_averaged(level, 1, known) or not level.is_faulty:
+                level = replace(level, summed=False)
+            if len(known) == len(values):
+                return level.times(math.prod(known))
+            may_be_count = any(value is None and power < 0 for value, power in values)
+            if level.is_faulty and not may_be_count:
+                self._settled(level)
+            return level.times(math.prod(known)).times_unknown()
+        for factor, power in dimensional:
+            level = self.found[id(factor)]
+            if not _is_averaged(level, power, known) and not _is_factorised(factor, dimensional):
+                self._settled(level)
+        return Level()
+
+
+def _is_averaged(level: Level, power: int, numbers: list[float]) -> bool:
+    """Whether one of a product's `numbers`, or all together, make a mean of a sum that has this power in it."""
+    scales = [number**power for number in (*numbers, math.prod(numbers)) if number]
+    return any(count > 1 and abs(count * scale - 1) < _CLOSE for count in (level.low, level.high) for scale in scales)
+
+
+def _is_product(node: Node) -> bool:
+    return isinstance(node, Call) and node.op in ("*", "/")
+
+
+def _args(node: Node) -> tuple[Node, ...]:
+    return node.args if isinstance(node, Call) else ()
+
+
+def _factors(node: Node) -> Iterator[tuple[Node, int]]:
+    """The factors of a product, each with its power, 1 or -1."""
+    stack = [(node, 1)]
+    while stack:
+        part, power = stack.pop()
+        if isinstance(part, Call) and _is_product(part):
+            stack += [(part.args[0], power), (part.args[1], power if part.op == "*" else -power)]
+        else:
+            yield part, power
+
+
+def _is_factorised(factor: Node, factors: list[tuple[Node, int]]) -> bool:
+    """Whether a sum of names stands beside another factor of those names, as in (T1 - T2) / (T1 + T2)."""
+    names = set(names_in(factor))
+    if any(isinstance(part, Number) and part.unit.offset for part in walk(factor)):
+        return False
+    return len(names) > 1 and any(other is not factor and names <= set(names_in(other)) for other, _ in factors)
