@@ -184,9 +184,9 @@ def edition_files(
         **({"templates": templates} if templates else {}),
         "tables": entries,
     }
-    files = {f"{name}.csv": text for name, text in texts.items()}
-    files |= {f"{rule.name}.toml": rule.text, MANIFEST: json.dumps(manifest, indent=1, ensure_ascii=False) + "\n"}
-    return {name: text.encode() for name, text in files.items()}
+    files = {f"{rule.name}.toml": rule.text, MANIFEST: json.dumps(manifest, indent=1, ensure_ascii=False) + "\n"}
+    encoded = {f"{name}.csv": formats.csv_bytes(text) for name, text in texts.items()}
+    return encoded | {name: text.encode() for name, text in files.items()}
 
 
 def _relative_path(rule: Rule, folder: Path) -> str | None:

@@ -39,9 +39,14 @@ def to_csv(table: Table) -> str:
     return output.getvalue()
 
 
+def csv_bytes(text: str) -> bytes:
+    """A CSV text as a file. Unless it is ASCII it gets a byte-order mark, without which Excel garbles it."""
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
 def edited_places(table: Table, text: str) -> Iterator[str]:
     """Where a CSV text names other cells than the manifest does. Its values are read by position."""
-    rows = csv.DictReader(io.StringIO(text, newline=""))
+    rows = csv.DictReader(io.StringIO(text.lstrip("\ufeff"), newline=""))
     expected = {column.quantity.unit.heading(name): _texts(column) for name, column in table.axis_columns().items()}
     for row, found in enumerate(rows):
         for heading, texts in expected.items():
