@@ -46,8 +46,8 @@ def assessment_page(
         histogram = _histogram(situations) if situations and result.mean_beta is not None else ""
         by_group = _groups(result.groups) if 0 < len(result.groups) <= _MOST_GROUPS else ""
     drawings = {"plots": plots, "flat": flat, "histogram": histogram, "by_group": by_group}
-    return templates.render(
-        "assessment.html", rule=plan.rule, plan=plan, result=result, verdict=verdict_sentence(result), **drawings
+    return templates.rule_page(
+        "assessment.html", plan.rule, plan=plan, result=result, verdict=verdict_sentence(result), **drawings
     )
 
 

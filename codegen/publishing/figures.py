@@ -2,6 +2,7 @@
 
 import io
 import re
+import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -217,7 +218,10 @@ def new_axes(box: tuple[float, float, float, float] = _BOX) -> Any:
 def svg_of(axes: Any) -> str:
     """The drawing as an element of a page."""
     output = io.StringIO()
-    axes.figure.savefig(output, format="svg", metadata={"Date": None})
+    with warnings.catch_warnings():
+        # Text stays text, which the browser draws. Matplotlib's own font only measures it.
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support .* natively")
+        axes.figure.savefig(output, format="svg", metadata={"Date": None})
     svg = re.sub(r"(?s)^.*?<svg[^>]*?(viewBox=\"[^\"]*\")[^>]*>", r"<svg \1>", output.getvalue())
     svg = re.sub(r"(?s)<metadata>.*?</metadata>|<style.*?</style>|<!--.*?-->|(?<=<g) id=\"[^\"]*\"", "", svg)
     return re.sub(r"\s*\n\s*", " ", svg)

@@ -37,9 +37,9 @@ def rule_page(publication: Publication, has_workbook: bool) -> str:
         blocks = layout.blocks(rule, table) if len(table) <= MOST_CELLS else []
         legend = layout.legend(blocks) if blocks else []
         tables.append({"table": table, "blocks": blocks, "notes": layout.footnotes(table), "legend": legend})
-    return publication.templates.render(
+    return publication.templates.rule_page(
         "rule.html",
-        rule=rule,
+        rule,
         publication=publication,
         notation=notation,
         symbol=symbol_html,
@@ -95,5 +95,7 @@ def report_page(templates: Templates, outcome: Outcome, edition: str, titles: Se
                 "options": passing_options(plan, values) if readable else [],
             }
         )
-    context = {"rule": plan.rule, "plan": plan, "notation": notation, "meaning": utilisation_meaning(plan)}
-    return templates.render("report.html", designs=designs, edition=edition, rounded=utilisation_text, **context)
+    context = {"plan": plan, "notation": notation, "meaning": utilisation_meaning(plan)}
+    return templates.rule_page(
+        "report.html", plan.rule, designs=designs, edition=edition, rounded=utilisation_text, **context
+    )

@@ -8,11 +8,14 @@ from typing import Any
 
 from jinja2 import ChoiceLoader, FileSystemLoader, PrefixLoader, StrictUndefined, TemplateError, select_autoescape
 from jinja2.sandbox import SandboxedEnvironment
+from markupsafe import Markup
 
 from .. import resources
 from ..edition.edition import DISCLAIMER, MANIFEST
 from ..errors import InputError, suggest
+from ..rulebook.rule import Rule
 from ..version import __version__
+from .language import ENGLISH, language_of
 
 WORKBOOK = "workbook.toml"
 
@@ -38,7 +41,7 @@ class Templates:
             trim_blocks=True,
             lstrip_blocks=True,
         )
-        self.environment.globals.update(disclaimer=DISCLAIMER, version=__version__)
+        self.environment.globals.update(disclaimer=DISCLAIMER, version=__version__, language=ENGLISH, english="")
         self.environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False}
 
     def render(self, name: str, /, **context: Any) -> str:
@@ -50,6 +53,13 @@ class Templates:
             where = getattr(error, "filename", None) or self.own / name
             line = f", line {error.lineno}" if hasattr(error, "lineno") else ""
             raise InputError(f"{where}{line}: the template fails: {error}") from None
+
+    def rule_page(self, name: str, rule: Rule, /, **context: Any) -> str:
+        """A page in the language of a rule. The attribute `english` marks psfgen's own wording where that differs."""
+        language = language_of(rule)
+        is_english = language.lower().partition("-")[0] == ENGLISH
+        english = Markup("" if is_english else ' lang="en"')
+        return self.render(name, rule=rule, language=language, english=english, **context)
 
     def workbook_style(self, **context: Any) -> dict[str, Any]:
         """The bundled layout and wording, with whatever a committee's own file sets."""
