@@ -1,14 +1,13 @@
-"""Python, the workbook in LibreOffice and the page in Chromium give the same verdicts."""
+"""Python, the workbook in LibreOffice and IronCalc, and the page in Chromium give the same verdicts."""
 
-import subprocess
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 from designs import COUNT, seeded_designs
 from helpers import EXAMPLES, RULES, hard_rule
+from spreadsheets import in_ironcalc, in_libreoffice, visible_values
 
 import codegen
 from codegen.edition.edition import open_edition
@@ -104,45 +103,42 @@ def assert_same(found, expected):
     )
 
 
-def visible_values(book):
-    return {
-        (s.title, c.coordinate): c.value
-        for s in book
-        if s.title.startswith(("Check", "Options", "Lookup"))
-        for row in s.iter_rows()
-        for c in row
-        if c.value not in (None, "")
+def assert_workbook_agrees(calculate, folder, publication, checks):
+    """Types the designs into the lists. The other sheets must come out as they were stored."""
+    workbook = rule_workbook(publication)
+    (folder / "stored.xlsx").write_bytes(workbook)
+    stored = visible_values(folder / "stored.xlsx")
+    lists = [title for title in dict.fromkeys(title for title, _, _ in stored) if title.startswith("List")]
+    entries = {}
+    for title, (units, rows, _) in zip(lists, checks.values(), strict=True):
+        for column, (input_name, unit) in enumerate(units.items(), 2):
+            entries[title, 7, column] = unit.pretty or None
+            entries |= {(title, 8 + place, column): row[input_name] for place, row in enumerate(rows)}
+    calculated = calculate(workbook, entries, folder)
+    for (title, (units, _, expected)), plan in zip(
+        zip(lists, checks.values(), strict=True), publication.plans.values(), strict=True
+    ):
+        verdict = len(units) + 2
+        columns = (verdict, verdict + 1, verdict + 2 + len(plan.factors))
+        rows = [[calculated.get((title, 8 + place, column)) for column in columns] for place in range(COUNT)]
+        assert_same(rows, expected)
+    assert of_forms(calculated) == {
+        place: v if isinstance(v, str) else pytest.approx(v, rel=1e-8) for place, v in of_forms(stored).items()
     }
+
+
+def of_forms(values):
+    return {place: value for place, value in values.items() if place[0].startswith(("Check", "Options", "Lookup"))}
 
 
 @pytest.mark.parametrize("name", CASES)
 def test_the_workbook_agrees_with_python(case, libreoffice, name):
-    folder, publication, checks = case(name)
-    path = folder / "typed.xlsx"
-    path.write_bytes(rule_workbook(publication))
-    stored = visible_values(openpyxl.load_workbook(path, data_only=True, read_only=True))
-    book = openpyxl.load_workbook(path)
-    lists = [sheet.title for sheet in book if sheet.title.startswith("List")]
-    for title, (units, rows, _) in zip(lists, checks.values(), strict=True):
-        for column, (input_name, unit) in enumerate(units.items(), 2):
-            book[title].cell(7, column).value = unit.pretty or None
-            for place, row in enumerate(rows):
-                book[title].cell(8 + place, column).value = row[input_name]
-    book.save(path)  # This drops the stored results, so all is calculated anew.
-    profile = f"-env:UserInstallation={(folder.parent / 'profile').as_uri()}"
-    subprocess.run(
-        [libreoffice, profile, "--headless", "--convert-to", "xlsx", "--outdir", folder / "out", path],
-        check=True,
-        capture_output=True,
-        timeout=240,
-    )
-    calculated = openpyxl.load_workbook(folder / "out" / "typed.xlsx", data_only=True, read_only=True)
-    for title, (units, _, expected) in zip(lists, checks.values(), strict=True):
-        rows = calculated[title].iter_rows(8, 7 + COUNT, len(units) + 2, values_only=True)
-        assert_same([(row[0], row[1], row[-1]) for row in rows], expected)
-    assert visible_values(calculated) == {
-        cell: v if isinstance(v, str) else pytest.approx(v, rel=1e-8) for cell, v in stored.items()
-    }
+    assert_workbook_agrees(partial(in_libreoffice, libreoffice), *case(name))
+
+
+@pytest.mark.parametrize("name", ["life-improvement", "piping-fatigue", "every-function"])
+def test_the_workbook_agrees_with_python_in_ironcalc(case, name):
+    assert_workbook_agrees(in_ironcalc, *case(name))
 
 
 TYPE_AND_READ = """([check, units, rows]) => {

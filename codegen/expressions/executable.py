@@ -20,12 +20,16 @@ class _Executable(Printer):
 
 
 class Excel(_Executable):
-    """Functions of Excel 2016 only. A condition becomes 1 or 0 wherever it is used as a value."""
+    """Functions of Excel 2016 only. A condition becomes 1 or 0 wherever it is used as a value.
+
+    Excel has no infinity: where Python passes through one, as in min(1/0, 5), the formula is undefined.
+    """
 
     _NAMES = {  # noqa: RUF012
         "log": "LN({0})",
-        "floor": "INT({0})",
-        "atan2": "ATAN2({1},{0})",
+        # INT may round to 15 digits first, and so reach the whole number just above.
+        "floor": "(INT({0})-IF(({0}-INT({0}))<0,1,0))",
+        "atan2": "IF(AND({0}=0,{1}=0),0,ATAN2({1},{0}))",
         "gamma": "_xlfn.GAMMA({0})",
         "normal_cdf": "_xlfn.NORM.S.DIST({0},TRUE)",
         "normal_quantile": "_xlfn.NORM.S.INV({0})",
@@ -44,7 +48,8 @@ class Excel(_Executable):
 
     def call(self, node: Call, args: list[Printed]) -> Printed:
         op = node.op
-        if op not in ("+", "-", "*", "/", "^", "neg"):
+        is_guarded = op == "^" and not _is_plain_power(*node.args)
+        if is_guarded or op not in ("+", "-", "*", "/", "^", "neg"):
             # An undefined value is a word in its cell. MIN skips words, and < ranks them above all numbers.
             args = [
                 Printed(f"({a.text}+0)") if isinstance(n, Name) else a for n, a in zip(node.args, args, strict=True)
@@ -63,9 +68,29 @@ class Excel(_Executable):
             return Printed(f"IF({args[0].text},{texts[1]},{texts[2]})")
         if op == "neg":
             return Printed("-" + self.at_least(values[0], ATOM), SIGN)
+        if is_guarded:
+            return self._power(node.args[1], *values)
         if op in PRECEDENCE:
             return self.infix(op, {"==": "=", "!=": "<>"}.get(op, op), values)
         return Printed(self._NAMES[op].format(*texts) if op in self._NAMES else f"{op.upper()}({','.join(texts)})")
+
+    def _power(self, exponent_node: Node, base: Printed, exponent: Printed) -> Printed:
+        """As in Python, 0^0 is 1 and a negative base has only whole powers. Excel gives an error, and odd roots."""
+        if isinstance(exponent_node, Number) and exponent_node.value != 0:
+            undefined = f"{base.text}<0"
+        else:
+            undefined = f"AND({base.text}<0,MOD({exponent.text},1)<>0)"
+            base = Printed(f"IF({exponent.text}=0,1,{base.text})")
+        return Printed(f"IF({undefined},NA(),{self.infix('^', '^', [base, exponent]).text})")
+
+
+def _is_plain_power(base: Node, exponent: Node) -> bool:
+    """Whether Excel's ^ is sure to agree with Python: the exponent is whole and not 0, or the base is positive."""
+    if isinstance(exponent, Number) and exponent.value != 0 and exponent.value % 1 == 0:
+        return True
+    if isinstance(base, Call) and base.op == "pick" and isinstance(base.data, Series):
+        return not any(value <= 0 for value in base.data.values)
+    return isinstance(base, Number) and base.value > 0
 
 
 class JavaScript(_Executable):

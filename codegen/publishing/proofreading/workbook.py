@@ -5,7 +5,9 @@ from itertools import zip_longest
 
 from ..publication import Publication
 from ..workbook import rule_workbook
+from ..workbook.book import typed_format
 from ..workbook.data import NAME as DATA
+from ..workbook.tables import label_value
 from .proof import Origin, Proof
 from .sheets import Cell, Contents, Place, Sheet, address, read_workbook
 from .texts import has_label, mismatch, other_edition, same_value, text_difference
@@ -110,6 +112,7 @@ def _table_sheets(expected: Contents, publication: Publication) -> list[str]:
 
 def _changed_table(name: str, found: Sheet, expected: Sheet) -> Iterator[str]:
     """The rows that hold numbers, in order, wherever titles and notes have put them."""
+    found, expected = _with_labels_as_numbers(found), _with_labels_as_numbers(expected)
     found_rows, expected_rows = _rows_with_numbers(found), _rows_with_numbers(expected)
     if len(found_rows) != len(expected_rows):
         yield f"sheet '{name}': has {len(found_rows)} rows of numbers, but the edition gives {len(expected_rows)}"
@@ -120,6 +123,15 @@ def _changed_table(name: str, found: Sheet, expected: Sheet) -> Iterator[str]:
             cell = expected.get((expected_row, column), _EMPTY)
             if difference := _cell_difference(found.get((row, column), _EMPTY), cell):
                 yield f"{address(name, (row, column))}: {difference}"
+
+
+def _with_labels_as_numbers(sheet: Sheet) -> Sheet:
+    """A table's sheet as psfgen 0.1.0 wrote it, where an option such as 316 is a number."""
+    changed = dict(sheet)
+    for place, cell in sheet.items():
+        if isinstance(cell.value, str) and isinstance(number := label_value(cell.value), float):
+            changed[place] = Cell(number, number_format=typed_format(number))
+    return changed
 
 
 def _rows_with_numbers(sheet: Sheet) -> list[int]:

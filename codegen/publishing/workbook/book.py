@@ -14,14 +14,16 @@ from ...edition.edition import MANIFEST
 from ...errors import InputError
 from ...rulebook.rule import Quantity
 from ..publication import Publication
+from .names import RangeNames
 
+Sheet = Worksheet
+TEXT_FORMAT = "@"  # Excel keeps what is typed into such a cell, and makes no number or date of it.
 TEXT_STAYS_TEXT = {"strings_to_formulas": False, "strings_to_urls": False}
 
 
-class Sheet(Worksheet):
-    def _prepare_formula(self, formula: str, expand_future_functions: bool = False) -> str:
-        """XlsxWriter searches each formula for thirty newer functions. Ours have none, and it takes seconds."""
-        return formula.removeprefix("=")
+def _write_text(sheet: Sheet, row: int, column: int, text: str, style: Any = None) -> int:
+    """Writes a text as it is. Left to itself, XlsxWriter makes a formula of one like {=1+1}."""
+    return sheet.write_string(row, column, text, style) if text else sheet.write_blank(row, column, None, style)
 
 
 def literal(text: str) -> str:
@@ -40,7 +42,9 @@ def number_format(spec: str, value: float = 1.0) -> str:
 
 
 def typed_format(value: object) -> str:
-    """A target probability reads better with an exponent."""
+    """The number format of a cell that opens with `value`. A target probability reads better with an exponent."""
+    if isinstance(value, str):
+        return TEXT_FORMAT
     return "0.0#E+00" if isinstance(value, float) and 0 < value < 1e-3 else "General"
 
 
@@ -66,7 +70,7 @@ class Book:
         )
         self.contents: list[tuple[Sheet, str]] = []
         self._formats: dict[Any, Any] = {}
-        self._names: set[str] = set()
+        self._names = RangeNames()
         style = self.style
         self._looks: dict[str, dict[str, Any]] = {
             "title": {"bold": True, "font_size": style["font_size"] + 5, "font_color": style["accent"]},
@@ -113,7 +117,9 @@ class Book:
         name = re.sub(r"[\[\]:*?/\\'§]", " ", name).strip()[:31] or "Sheet"
         if any(name.lower() == other.name.lower() for other in self.file.worksheets()):
             name = f"{name[:27]} {len(self.file.worksheets())}"
-        sheet = self.file.add_worksheet(name, worksheet_class=Sheet)
+        sheet = self.file.add_worksheet(name)
+        sheet.add_write_handler(str, _write_text)
+        sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
         sheet.hide_gridlines(2)
         sheet.set_paper(1 if self.layout["paper"].lower() == "letter" else 9)
         sheet.fit_to_pages(1, 0)
@@ -129,12 +135,7 @@ class Book:
         return sheet
 
     def define(self, owner: str, name: str, place: str) -> None:
-        text = re.sub(r"\W+", "_", f"{owner}_{name}").strip("_")
-        text = "_" * (text[0].isdigit() or bool(re.match(r"(?i)(r\d+c\d*|[a-z]{1,3}\d+)_", text))) + text
-        while text.lower() in self._names:
-            text += "_"
-        self._names.add(text.lower())
-        self.file.define_name(text, f"={place}")
+        self.file.define_name(self._names.new(f"{owner}_{name}"), f"={place}")
 
     def paragraph(
         self, sheet: Sheet, row: int, text: str, columns: tuple[int, int], width: float, looks: str = ""

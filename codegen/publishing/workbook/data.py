@@ -6,7 +6,7 @@ from collections.abc import Hashable, Sequence
 from xlsxwriter.utility import xl_col_to_name
 
 from ...expressions.tree import Series
-from .book import Book
+from .book import TEXT_FORMAT, Book
 
 NAME = "Data"
 NO_NUMBER = "n/a"
@@ -31,4 +31,6 @@ class DataSheet:
         sheet = self.book.sheet(NAME, hidden=True)
         for place, title, values in self.columns.values():
             sheet.write_string(0, place, title, self.book.format("bold"))
-            sheet.write_column(1, place, [v if isinstance(v, str) or math.isfinite(v) else NO_NUMBER for v in values])
+            cells = [value if isinstance(value, str) or math.isfinite(value) else NO_NUMBER for value in values]
+            is_text = all(isinstance(value, str) for value in values)
+            sheet.write_column(1, place, cells, self.book.format(num_format=TEXT_FORMAT) if is_text else None)

@@ -12,9 +12,10 @@ from ...inputs.units import unit_choices
 from ...rulebook.rule import Input
 from ..calculator import opening_value
 from ..notation import Notation, utilisation_meaning
-from .book import Book, Sheet, cell_of, literal, typed_format
+from .book import TEXT_FORMAT, Book, Sheet, cell_of, literal, typed_format
 from .data import DataSheet
-from .working import MESSAGE, USED, VERDICT, Design, Source, Working
+from .entries import Source, takes_text
+from .working import MESSAGE, USED, VERDICT, Design, Working
 
 _WIDTHS = (44, 9, 16, 12, 52)
 _VALUE, _UNIT, _NOTE = 2, 3, 4
@@ -35,13 +36,10 @@ class _Forms:
         form = self._sheet("check", "Check one design")
         listing = self._sheet("list", "Check a list of designs")
         typed = {
-            name: Source(cell_of(form, row, _VALUE), cell_of(form, row, _UNIT), self._stored(name))
+            name: self._source(name, cell_of(form, row, _VALUE), cell_of(form, row, _UNIT))
             for row, name in enumerate(plan.inputs, _FIRST_INPUT)
         }
-        varied = [
-            Design(typed | {name: self._fixed(name, value) for name, value in option.items()})
-            for option in self.options
-        ]
+        varied = [Design(typed | {name: Source(value) for name, value in option.items()}) for option in self.options]
         listed = [self._listed(listing, place) for place in range(book.layout["list_rows"])]
         self.working = Working(book, plan, data, [Design(typed), *varied, *listed])
         self._write_form(form)
@@ -59,24 +57,28 @@ class _Forms:
         value, quantity = self.opening[name], self.rule.quantities[name]
         return math.nan if value is None else quantity.read(value, self.rule.shown(quantity.unit))
 
-    def _fixed(self, name: str, value: float) -> Source:
-        quantity = self.rule.quantities[name]
-        unit = self.rule.shown(quantity.unit)
-        return Source(
-            literal(quantity.show(value)) if quantity.options else f"({unit.from_si(value)!r})",
-            literal(unit.pretty),
-            value,
-        )
+    def _opening_entry(self, name: str) -> float | str | None:
+        """What an input's first cell holds as the workbook is saved."""
+        value = self.opening[name]
+        return f"{value:.12g}" if isinstance(value, float) and takes_text(self.rule.quantities[name]) else value
+
+    def _source(self, name: str, value: str, unit: str, *, filled: bool = True) -> Source:
+        """An input that is typed at `value`, with its unit at `unit`. If `filled`, it opens with its example."""
+        if not filled:
+            return Source(math.nan, value, unit)
+        entry = self._opening_entry(name)
+        return Source(self._stored(name), value, unit, entry if isinstance(entry, str) else "")
 
     def _listed(self, sheet: Sheet, place: int) -> Design:
         """By position, so that cutting and pasting cells cannot drag a reference along."""
         area = f"{quote_sheetname(sheet.name)}!$A:${xl_col_to_name(len(self.plan.inputs))}"
         row = _FIRST_LISTED + place + 1
         sources = {
-            name: Source(
+            name: self._source(
+                name,
                 f"INDEX({area},{row},{column})",
                 f"INDEX({area},{_FIRST_LISTED},{column})",
-                math.nan if place else self._stored(name),
+                filled=place == 0,
             )
             for column, name in enumerate(self.plan.inputs, 2)
         }
@@ -86,13 +88,14 @@ class _Forms:
     def _entry_cells(
         self, sheet: Sheet, spec: Input, first: tuple[int, int], last: tuple[int, int], unit_cell: tuple[int, int]
     ) -> None:
-        book, quantity, opening = self.book, spec.quantity, self.opening[spec.quantity.name]
+        book, quantity, opening = self.book, spec.quantity, self._opening_entry(spec.quantity.name)
+        pattern = TEXT_FORMAT if takes_text(quantity) else typed_format(opening)
         for row in range(first[0], last[0] + 1):
             sheet.write(
                 row,
                 first[1],
                 opening if row == first[0] else None,
-                book.format("input right", num_format=typed_format(opening)),
+                book.format("input right", num_format=pattern),
             )
         if quantity.options:
             sheet.data_validation(

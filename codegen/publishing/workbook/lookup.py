@@ -6,6 +6,7 @@ from ...edition.table import OK, Table, axis_label, strides
 from ...rulebook.rule import Quantity
 from .book import Book, Sheet, literal, number_format, typed_format
 from .data import NO_NUMBER, DataSheet
+from .entries import is_share, takes_text
 from .tables import MOST_CELLS
 
 _WIDTHS = (58, 10, 18, 10)
@@ -41,8 +42,10 @@ def _write_block(book: Book, sheet: Sheet, data: DataSheet, table: Table, row: i
     terms = []
     for axis, stride in zip(table.axes, strides(table.axes), strict=True):
         texts = [axis_label(axis, place, False) for place in range(axis.size)]
-        labels = [text if axis.quantity.options or axis.between == "bands" else float(text) for text in texts]
-        source = data.column(f"{table.name}: {axis.name} (list)", labels)
+        is_text = takes_text(axis.quantity) or axis.between == "bands"
+        labels = [text if is_text else float(text) for text in texts]
+        kind = "list of shares" if is_share(axis.quantity.unit) else "list"
+        source = data.column(f"{table.name}: {axis.name} ({kind})", labels)
         _label(book, sheet, row, axis.quantity)
         sheet.write(
             row,
@@ -51,7 +54,9 @@ def _write_block(book: Book, sheet: Sheet, data: DataSheet, table: Table, row: i
             book.format("input right", num_format=typed_format(labels[0])),
         )
         sheet.data_validation(row, _VALUE, row, _VALUE, {"validate": "list", "source": source})
-        terms.append(f"(MATCH({xl_rowcol_to_cell(row, _VALUE, True, True)},{source},0)-1)*{stride}")
+        entry = xl_rowcol_to_cell(row, _VALUE, True, True)
+        found = _place_of_text(entry, source) if is_text else f"MATCH({entry},{source},0)"
+        terms.append(f"({found}-1)*{stride}")
         row += 1
     # An empty cell would match a tabulated 0.
     typed = f"{xl_rowcol_to_cell(row - len(terms), _VALUE)}:{xl_rowcol_to_cell(row - 1, _VALUE)}"
@@ -87,6 +92,18 @@ def _write_block(book: Book, sheet: Sheet, data: DataSheet, table: Table, row: i
         )
         row += 1
     return row
+
+
+def _place_of_text(entry: str, source: str) -> str:
+    """A formula for the place of the text in `entry` among those of `source`; an error if it is none of them.
+
+    MATCH alone would take * and ? for any characters, and one spelling for another that sorts alike.
+    """
+    pattern = entry
+    for sign in "~*?":
+        pattern = f'SUBSTITUTE({pattern},"{sign}","~{sign}")'
+    place = f"MATCH({pattern},{source},0)"
+    return f"IF(AND(ISTEXT({entry}),EXACT(LOWER(INDEX({source},{place})),LOWER({entry}))),{place},NA())"
 
 
 def _label(book: Book, sheet: Sheet, row: int, quantity: Quantity) -> None:

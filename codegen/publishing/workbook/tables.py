@@ -50,10 +50,17 @@ def write_table(book: Book, table: Table, number: int) -> None:
         row = book.paragraph(sheet, row, note, *whole, "quiet")
 
 
-def _write_label(book: Book, sheet: Sheet, row: int, column: int, label: str, looks: str) -> None:
-    value: str | float = label
+def label_value(label: str) -> str | float:
+    """The number that the label of a row or column spells, or else the label."""
     with suppress(ValueError):
-        value = float(label) if label[-1].isdigit() and "_" not in label else label
+        if label[-1:].isdigit() and "_" not in label:
+            return float(label)
+    return label
+
+
+def _write_label(book: Book, sheet: Sheet, row: int, column: int, quantity: Quantity, label: str, looks: str) -> None:
+    """A value of an axis. An option stays text, since 01 is not 1."""
+    value = label if quantity.options else label_value(label)
     sheet.write(row, column, value, book.format(looks, num_format=typed_format(value)))
 
 
@@ -72,7 +79,7 @@ def _write_headings(book: Book, sheet: Sheet, block: layout.Block, top: int, nam
         for heading in line:
             _merge(sheet, row, column, 1, heading.span, head)
             if heading.text:
-                _write_label(book, sheet, row, column, heading.text, "head")
+                _write_label(book, sheet, row, column, heading.quantity, heading.text, "head")
             else:
                 book.symbol(sheet, row, column, heading.quantity, "head", heading=True)
             column += heading.span
@@ -88,8 +95,8 @@ def _write_rows(book: Book, sheet: Sheet, block: layout.Block, top: int, named: 
         rule = "first " * entry.starts_group
         if named and block.subject:
             book.symbol(sheet, row, 0, block.subject, f"{rule}stub centre quiet", heading=True)
-        for column, label in enumerate(entry.labels, named):
-            _write_label(book, sheet, row, column, label, f"{rule}stub centre")
+        for column, (axis, label) in enumerate(zip(block.stubs, entry.labels, strict=True), named):
+            _write_label(book, sheet, row, column, axis.quantity, label, f"{rule}stub centre")
         column = named + len(entry.labels)
         for cell in entry.cells:
             if cell.value is None:

@@ -20,26 +20,15 @@ from ...errors import RuleError
 from ...expressions.executable import Excel
 from ...expressions.program import evaluate
 from ...expressions.tree import Node
-from ...inputs.units import unit_choices
-from ...rulebook.rule import Input
 from ..notation import verdict_text
 from .book import Book, literal
 from .data import NO_NUMBER, DataSheet
+from .entries import NONE, Source, blank_message, problem_formula, takes_text, text_formula, value_formula
 
 _ROW = "§"  # Stands for the row number in a formula.
 _FIRST = 3
-_NONE = literal(NO_NUMBER)
 _LONGEST, _DEEPEST = 8192, 64
 VERDICT, MESSAGE, USED, PROBLEMS = "[verdict]", "[message]", "[used]", "[problems]"
-
-
-@dataclass(frozen=True)
-class Source:
-    """Where a design's input is typed, and its SI value as the workbook is saved."""
-
-    value: str
-    unit: str
-    stored: float
 
 
 @dataclass(frozen=True)
@@ -58,6 +47,7 @@ class Working:
         self.guards = [f"[guard {place}]" for place in range(len(plan.guards))]
         self.remarks = [f"[remark {place}]" for place in range(len(plan.remarks))]
         typed = [f"[{kind} {name}]" for name in plan.inputs for kind in ("typed", "problem")]
+        typed += [f"[text {name}]" for name, spec in plan.inputs.items() if takes_text(spec.quantity)]
         titles = [VERDICT, USED, MESSAGE, PROBLEMS, *typed, *plan.steps, *self.guards, *self.remarks]
         self.places = {title: place for place, title in enumerate(titles)}
         self.printer = Excel(self._at, data.series)
@@ -88,7 +78,8 @@ class Working:
             for title, values in steps.items()
         }
         for name, spec in plan.inputs.items():
-            stored[f"[problem {name}]"] = [_blank(name, spec) * math.isnan(value) for value in given[name]]
+            stored[f"[problem {name}]"] = [blank_message(spec) * math.isnan(value) for value in given[name]]
+            stored[f"[text {name}]"] = [design.sources[name].stored_text.lower() for design in self.designs]
         stored[PROBLEMS] = ["".join(stored[f"[problem {name}]"][row] for name in plan.inputs) for row in range(count)]
         outcome = run(plan, given, count, {row: text for row, text in enumerate(stored[PROBLEMS]) if text})
         results = {
@@ -102,7 +93,7 @@ class Working:
         }
 
     def _safely(self, node: Node | None) -> str:
-        return _NONE if node is None else f"IFERROR({self.printer(node)},{_NONE})"
+        return NONE if node is None else f"IFERROR({self.printer(node)},{NONE})"
 
     def _shared_formulas(self) -> Iterator[tuple[str, str]]:
         plan, at = self.plan, self._at
@@ -111,7 +102,7 @@ class Working:
                 typed = at(f"[typed {name}]")
                 yield (
                     name,
-                    f'IF({at(f"[problem {name}]")}<>"",{_NONE},IF(ISNUMBER({typed}),{typed},{self._safely(node)}))',
+                    f'IF({at(f"[problem {name}]")}<>"",{NONE},IF(ISNUMBER({typed}),{typed},{self._safely(node)}))',
                 )
             else:
                 yield name, self._safely(node)
@@ -164,9 +155,7 @@ class Working:
                 )
         for number, design in enumerate(self.designs):
             formulas = shared | {title: f'IF({design.empty},"",{formula})' for title, formula in results.items()}
-            for name, spec in plan.inputs.items():
-                formulas[f"[typed {name}]"] = self._typed(spec, design.sources[name])
-                formulas[f"[problem {name}]"] = _problem(name, spec, design.sources[name], at(f"[typed {name}]"))
+            formulas.update(self._entry_formulas(design))
             row = str(_FIRST + number)
             for title, formula in formulas.items():
                 sheet.write_formula(
@@ -177,40 +166,15 @@ class Working:
                     self.stored[title][number],
                 )
 
-    def _typed(self, spec: Input, source: Source) -> str:
-        """The typed value in SI, or the place of the typed option."""
-        quantity, value = spec.quantity, source.value
-        if quantity.options:
-            cases = [
-                (f'TRIM({value}&"")={literal(option)}', str(place)) for place, option in enumerate(quantity.options)
-            ]
-        elif quantity.unit.text:
-            units = unit_choices(self.plan.rule.shown(quantity.unit))
-            cases = [
-                (f"{source.unit}={literal(u.pretty)}", f"{value}*{u.size!r}" + f"+{u.offset!r}" * bool(u.offset))
-                for u in units
-            ]
-        else:
-            cases = [("TRUE", value)]
-        chain = "".join(f"IF({test},{result}," for test, result in cases) + _NONE + ")" * len(cases)
-        return f"IFERROR({chain if quantity.options else f'IF(ISNUMBER({value}),{chain},{_NONE})'},{_NONE})"
-
-
-def _blank(name: str, spec: Input) -> str:
-    return f"{name}: enter a value. " if spec.default is None else ""
-
-
-def _problem(name: str, spec: Input, source: Source, typed: str) -> str:
-    tests = [f"{typed}{bound.op}{bound.edge!r}" for bound in spec.bounds] + [f"{typed}=INT({typed})"] * spec.integer
-    outside = f'IF(AND({",".join(tests)}),"",{literal(f"{name}: must be {spec.limits}. ")})' if tests else '""'
-    kind = (
-        "one of the list"
-        if spec.quantity.options
-        else "a number" + ", with a unit from the list" * bool(spec.quantity.unit.text)
-    )
-    blank, wrong = literal(_blank(name, spec)), literal(f"{name}: must be {kind}. ")
-    unread = f'IF(IFERROR(TRIM({source.value}&"")="",FALSE),{blank},{wrong})'
-    return f"IF(ISNUMBER({typed}),{outside},{unread})"
+    def _entry_formulas(self, design: Design) -> Iterator[tuple[str, str]]:
+        """The formulas that read a design's inputs, each with the title of its column."""
+        for name, spec in self.plan.inputs.items():
+            source, text = design.sources[name], ""
+            if takes_text(spec.quantity):
+                text = self._at(f"[text {name}]")
+                yield f"[text {name}]", text_formula(source)
+            yield f"[typed {name}]", value_formula(spec, self.plan.rule.shown(spec.quantity.unit), source, text)
+            yield f"[problem {name}]", problem_formula(spec, source, self._at(f"[typed {name}]"))
 
 
 def _nesting(formula: str) -> int:
