@@ -8,9 +8,11 @@ function startCalculator(name, data, code) {
 
   // A value in SI, a problem in words, or neither where the default holds.
   function read(input) {
-    const text = find("input", input.name).value.normalize("NFC").trim().replace("−", "-");
+    const field = find("input", input.name);
+    const text = field.value.normalize("NFC").trim().replace("−", "-");
     if (text === "") return input.optional ? {} : { problem: "enter a value" };
-    if (input.options.length) return { value: input.options.indexOf(text) };
+    // By position, since the text of an option may have other spellings. The list may begin with a blank.
+    if (input.options.length) return { value: field.selectedIndex - (field.length - input.options.length) };
     if (/^[+-]?[1-9]\d{0,2},\d{3}$/.test(text)) return { problem: "write this without a comma: it has two readings" };
     if (!/^[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?$/i.test(text)) return { problem: "must be a number" };
     const unit = input.units[find("unit", input.name)?.selectedIndex] ?? { size: 1, offset: 0 };

@@ -128,9 +128,9 @@ def test_the_edges_of_functions_are_as_in_python(calculated, book, awkward):
     designs = pd.DataFrame(POINTS, columns=["x", "n"])
     for number, edge in enumerate(EDGES):
         checked = codegen.check_list(awkward, designs, check=f"e{number}", tables=awkward.parent)
-        expected = [None if math.isnan(used) else used for used in checked.utilisation]
+        expected = [None if math.isnan(used) else pytest.approx(used, rel=1e-10) for used in checked.utilisation]
         found = utilisations(calculated, book, f"List e{number}", FIRST, len(POINTS))
-        assert found == pytest.approx(expected, rel=1e-10), edge
+        assert found == expected, edge
 
 
 def test_the_example_is_calculated_as_it_is_stored(calculated, workbook):

@@ -4,7 +4,7 @@ import io
 import math
 import re
 from datetime import datetime
-from typing import Any
+from typing import Any, TypeAlias
 
 from xlsxwriter import Workbook
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
@@ -16,7 +16,7 @@ from ...rulebook.rule import Quantity
 from ..publication import Publication
 from .names import RangeNames
 
-Sheet = Worksheet
+Sheet: TypeAlias = Worksheet
 TEXT_FORMAT = "@"  # Excel keeps what is typed into such a cell, and makes no number or date of it.
 TEXT_STAYS_TEXT = {"strings_to_formulas": False, "strings_to_urls": False}
 

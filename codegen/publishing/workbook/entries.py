@@ -123,7 +123,7 @@ def _option(options: tuple[str, ...], value: str, text: str) -> str:
     numbers = [_as_numbers(option) for option in options]
     cases = []
     for place, option in enumerate(options):
-        condition = f"EXACT({text},LOWER({literal(option)}))"
+        condition = f"EXACT({text},LOWER(TRIM({literal(option)})))"
         if sum(bool(numbers[place] & other) for other in numbers) > 1:
             condition = f"AND(ISTEXT({value}),{condition})"
         cases.append((condition, str(place)))
