@@ -137,7 +137,7 @@ class AssessResult:
 
 @dataclass(frozen=True)
 class Parameter:
-    """An estimate and its two-sided interval, where it has one."""
+    """An estimate and its two-sided interval, where it has one. An end that is not finite is None."""
 
     value: float
     low: float | None = None
@@ -161,6 +161,8 @@ class FitResult:
     findings: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     columns: ColumnUse | None = None
+    left_censored: int = 0
+    interval_censored: int = 0
 
 
 @dataclass(frozen=True)

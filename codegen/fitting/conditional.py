@@ -6,6 +6,7 @@ for a test that is stopped at a failure.
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy import integrate, interpolate, optimize, special
@@ -15,9 +16,9 @@ from ..arrays import Array, Mask
 from ..errors import ConvergenceError
 from .regression import NORMAL, Regression
 
-_NODES, _SPARSE = 161, 4
+NODES, _SPARSE = 161, 4
 # The integrals end where the log of the density has fallen by this much.
-_NEGLIGIBLE = 22.0
+NEGLIGIBLE = 22.0
 # Run-outs within this many σ of each other are taken at their mean, which limits the cost of a long list.
 _GROUP_WIDTH = 0.02
 
@@ -25,8 +26,44 @@ _GROUP_WIDTH = 0.02
 Chance = Callable[[Array], Array]
 
 
-class Bounds:
-    """The intervals of a fit with a constant mean, each with (1 − confidence)/2 beyond either end.
+class PivotBounds:
+    """Intervals with (1 − confidence)/2 beyond either end. Each bound is the widest of those of the `cases`."""
+
+    def __init__(self, location: float, sigma: float, cases: list["Pivots"], confidence: float) -> None:
+        self.location, self.sigma, self.cases = location, sigma, cases
+        self.tails = np.array([1 - confidence, 1 + confidence]) / 2
+
+    def fractiles(self, heights: Array) -> Array:
+        """For each standard value z, a column of the estimate of μ + z·σ, its lower bound and its upper bound."""
+        ends = np.array([case.fractiles(heights, self.tails) for case in self.cases])
+        standard = np.array([heights, ends[:, 0].min(axis=0), ends[:, 1].max(axis=0)])
+        return self.location + self.sigma * standard
+
+    def scatter(self) -> Array:
+        """The estimate of σ, its lower bound and its upper bound."""
+        ratios = np.array([case.ratios(self.tails) for case in self.cases])
+        return self.sigma / np.array([1, ratios.max(), ratios.min()])
+
+    def shifted(self, shift: Callable[[Array], Array]) -> Array:
+        """The estimate of μ + shift(σ), its lower bound and its upper bound, which is infinite if none is found."""
+
+        def excess(value: float, case: Pivots, chance: float) -> float:
+            sigmas = self.sigma / np.exp(case.log_ratios)
+            return float(case.chance_below((value - shift(sigmas)) / sigmas) @ case.weights - chance)
+
+        def end(case: Pivots, chance: float) -> float:
+            reach = 1e4 * self.sigma
+            if excess(reach, case, chance) < 0:
+                return np.inf
+            return float(optimize.brentq(excess, -reach, reach, args=(case, chance)))
+
+        low = min(end(case, self.tails[0]) for case in self.cases)
+        high = max(end(case, self.tails[1]) for case in self.cases)
+        return self.location + np.array([shift(np.array([self.sigma]))[0], low, high])
+
+
+class Bounds(PivotBounds):
+    """The intervals of a fit with a constant mean, and perhaps run-outs.
 
     A test that is stopped at a set time lies between two that are stopped at a failure: the last one seen, and the
     next, which might have come at once. Each bound is then the wider of those two, as for a Poisson count.
@@ -34,38 +71,31 @@ class Bounds:
 
     def __init__(self, fit: Regression, run_out: Mask, confidence: float) -> None:
         self.fit = fit
-        self.tails = np.array([1 - confidence, 1 + confidence]) / 2
-        self.cases = [_Pivots(fit, run_out)]
+        cases = [run_out]
         longest = fit.residuals.argmax()
         if fit.residuals[longest] > fit.residuals[~run_out].max():
             one_more_failure = run_out.copy()
             one_more_failure[longest] = False
-            self.cases.append(_Pivots(fit, one_more_failure))
-
-    def fractiles(self, heights: Array) -> Array:
-        """For each standard value z, a column of the estimate of μ + z·σ, its lower bound and its upper bound."""
-        ends = np.array([case.fractiles(heights, self.tails) for case in self.cases])
-        standard = np.array([heights, ends[:, 0].min(axis=0), ends[:, 1].max(axis=0)])
-        return self.fit.coefficients[0] + self.fit.sigma * standard
-
-    def scatter(self) -> Array:
-        """The estimate of σ, its lower bound and its upper bound."""
-        ratios = np.array([case.ratios(self.tails) for case in self.cases])
-        return self.fit.sigma / np.array([1, ratios.max(), ratios.min()])
-
-
-class _Pivots:
-    """The distribution of t and u given the residuals, on an even grid of log t."""
-
-    def __init__(self, fit: Regression, run_out: Mask) -> None:
+            cases.append(one_more_failure)
         given = _normal_given if fit.noise is NORMAL else _smallest_given
-
-        def log_density(log_ratio: float) -> float:
-            return float(given(fit.residuals, run_out, np.exp([log_ratio]))[0][0])
-
         error = np.sqrt(fit.covariance[-1, -1])
-        self.log_ratios = np.linspace(_reach(log_density, -error), _reach(log_density, error), _NODES)
-        logs, self.chance_below = given(fit.residuals, run_out, np.exp(self.log_ratios))
+        pivots = [Pivots(partial(given, fit.residuals, case), error) for case in cases]
+        super().__init__(fit.coefficients[0], fit.sigma, pivots, confidence)
+
+
+class Pivots:
+    """The distribution of t and u given the residuals, on an even grid of log t.
+
+    `given` takes values of t, and gives the log density of each log t and the chance of u. `error` is roughly the
+    standard error of log t.
+    """
+
+    def __init__(self, given: Callable[[Array], tuple[Array, Chance]], error: float) -> None:
+        def log_density(log_ratio: float) -> float:
+            return float(given(np.exp([log_ratio]))[0][0])
+
+        self.log_ratios = np.linspace(_reach(log_density, -error), _reach(log_density, error), NODES)
+        logs, self.chance_below = given(np.exp(self.log_ratios))
         self.weights = special.softmax(logs)
 
     def ratios(self, chances: Array) -> Array:
@@ -96,7 +126,7 @@ class _Pivots:
 
 def _reach(log_density: Callable[[float], float], error: float) -> float:
     """A log t where the density is negligible, on the side of 0 that the sign of the standard error gives."""
-    floor, place = log_density(0) - _NEGLIGIBLE, 3 * error
+    floor, place = log_density(0) - NEGLIGIBLE, 3 * error
     while log_density(place) > floor:
         place *= 1.25
     return place
@@ -121,8 +151,8 @@ def _normal_given(residuals: Array, run_out: Mask, ratios: Array) -> tuple[Array
     stops, counts = _grouped(residuals[run_out])
     centres, scaled_stops = ratios * failed.mean(), np.outer(ratios, stops)
     # Run-outs only add to the curvature that the failures give, so the density falls at least as fast as theirs.
-    half_width = np.sqrt(2 * _NEGLIGIBLE / len(failed))
-    offsets, step = np.linspace(-half_width, half_width, _NODES, retstep=True)
+    half_width = np.sqrt(2 * NEGLIGIBLE / len(failed))
+    offsets, step = np.linspace(-half_width, half_width, NODES, retstep=True)
     grid = _normal_modes(centres, len(failed), scaled_stops, counts)[:, None] + offsets
     logs = -len(failed) / 2 * ((grid - centres[:, None]) ** 2 + failed.var() * ratios[:, None] ** 2)
     # The run-outs' part is costly and smooth, so a spline through some of the nodes gives it.
@@ -132,18 +162,23 @@ def _normal_given(residuals: Array, run_out: Mask, ratios: Array) -> tuple[Array
         survival += count * special.log_ndtr(sparse - stop[:, None])
     logs += interpolate.CubicSpline(offsets[::_SPARSE], survival, axis=1)(offsets)
     log_density = (len(failed) - 1) * np.log(ratios) + special.logsumexp(logs, axis=1)
+    return log_density, tabulated_chance(logs, grid[:, 0], step)
+
+
+def tabulated_chance(logs: Array, starts: Array, step: Array | float) -> Chance:
+    """The chance of u, from its log density on an even grid: a row for each t, from its start by its step."""
     areas = integrate.cumulative_simpson(special.softmax(logs, axis=1), initial=0)
     # On normal paper each row is nearly straight, and so can be interpolated.
     scores = special.ndtri(np.clip(areas / areas[:, -1:], 1e-15, 1 - 1e-15))
-    rows = np.arange(len(ratios))
+    rows = np.arange(len(logs))
 
     def chance_below(location: Array) -> Array:
-        place = np.clip((location - grid[:, 0]) / step, 0, _NODES - 1)
-        left = np.minimum(place.astype(int), _NODES - 2)
+        place = np.clip((location - starts) / step, 0, NODES - 1)
+        left = np.minimum(place.astype(int), NODES - 2)
         share = place - left
         return special.ndtr((1 - share) * scores[rows, left] + share * scores[rows, left + 1])
 
-    return log_density, chance_below
+    return chance_below
 
 
 def _normal_modes(centres: Array, failures: int, stops: Array, counts: Array) -> Array:

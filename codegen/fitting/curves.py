@@ -8,15 +8,11 @@ from scipy import stats
 from ..arrays import Array, Mask
 from ..errors import InputError
 from ..results import FitResult, Parameter
-from .data import Wanted, read_data
 from .goodness import Plot, goodness, paper_ticks, plotting_positions, poor_fit
 from .options import Options
-from .pits import DEPTH
+from .reading import read_data
 from .regression import NORMAL, Regression, parameter, regress
-
-STRESS = Wanted(("stress range", "stress", "range", "S"), "MPa")
-CYCLES = Wanted(("cycles", "cycles to failure", "life", "N", "Nf"), "")
-TIME = Wanted(("time", "age", "exposure"), "yr")
+from .roles import CYCLES, DEPTH, STRESS, TIME
 
 
 def _ratio_plot(fit: Regression, run_out: Mask, label: str) -> Plot:
@@ -30,11 +26,8 @@ def _ratio_plot(fit: Regression, run_out: Mask, label: str) -> Plot:
 
 def fit_sn(path: Path, options: Options) -> tuple[FitResult, list[Plot]]:
     """N = (A/S)^m through the median lives."""
-    data, confidence, fixed = (
-        read_data(path, [STRESS, CYCLES], options.column, censored=True),
-        options.confidence,
-        options.exponent,
-    )
+    data = read_data(path, [STRESS, CYCLES], options)
+    confidence, fixed = options.confidence, options.exponent
     (stress, cycles), run_out = data.columns, data.run_out
     if fixed is not None and not 0 < fixed <= 100:
         raise InputError("--exponent: must lie between 0 and 100")
@@ -49,9 +42,9 @@ def fit_sn(path: Path, options: Options) -> tuple[FitResult, list[Plot]]:
     parameters = {
         "curve_constant": parameter(constant, stress.unit.text),
         "curve_exponent": Parameter(fixed) if fixed else parameter(fit.linear(0, 1, confidence=confidence)),
-        "sigma_ln": parameter(fit.scatter(confidence)),
+        "sigma_ln": parameter(fit.normal_scatter(confidence)),
     }
-    sigma = fit.scatter(confidence) * fit.inflation
+    sigma = fit.normal_scatter(confidence) * np.array([fit.inflation, 1, 1])
     results = {
         "life_ratio_mean": parameter(np.exp(sigma**2 / 2)),
         "life_ratio_cov": parameter(np.sqrt(np.expm1(sigma**2))),
@@ -66,9 +59,6 @@ def fit_sn(path: Path, options: Options) -> tuple[FitResult, list[Plot]]:
     )
     measures = goodness(fit, design, run_out)
     warnings = [*data.warnings, *poor_fit(measures)]
-    warnings += ["the stresses are amplitudes by their heading; a rule in ranges needs twice the constant"] * (
-        "amplitude" in stress.name.lower()
-    )
     result = FitResult(
         "sn",
         "N = (A/S)^m, lognormal scatter",
@@ -97,12 +87,12 @@ def fit_sn(path: Path, options: Options) -> tuple[FitResult, list[Plot]]:
         band=(low, high),
         run_outs=unbroken,
     )
-    return result, [curve, _ratio_plot(fit, run_out, "Life over that of the curve")]
+    return data.described(result), [curve, _ratio_plot(fit, run_out, "Life over that of the curve")]
 
 
 def fit_growth(path: Path, options: Options) -> tuple[FitResult, list[Plot]]:
     """depth = C·tⁿ, with C the depth after one unit of time."""
-    data, confidence = read_data(path, [TIME, DEPTH], options.column), options.confidence
+    data, confidence = read_data(path, [TIME, DEPTH], options), options.confidence
     time, depth = data.columns
     design = np.column_stack([np.ones(len(time.values)), np.log(time.values)])
     fit = regress(np.log(depth.values), design, data.run_out, NORMAL)
@@ -112,7 +102,7 @@ def fit_growth(path: Path, options: Options) -> tuple[FitResult, list[Plot]]:
     parameters = {
         "constant": parameter(constant, depth.unit.text),
         "exponent": parameter(exponent),
-        "sigma_ln": parameter(fit.scatter(confidence)),
+        "sigma_ln": parameter(fit.normal_scatter(confidence)),
     }
     measures, results = goodness(fit, design, data.run_out), {}
     findings, warnings = (
@@ -154,7 +144,7 @@ def fit_growth(path: Path, options: Options) -> tuple[FitResult, list[Plot]]:
         True,
         True,
     )
-    return result, [curve, _ratio_plot(fit, data.run_out, "Depth over that of the curve")]
+    return data.described(result), [curve, _ratio_plot(fit, data.run_out, "Depth over that of the curve")]
 
 
 def _reaching(fit: Regression, level: float, confidence: float) -> Array:

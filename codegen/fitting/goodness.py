@@ -10,6 +10,7 @@ from ..arrays import Array, Mask
 from .regression import Regression, regress
 
 _REFITS, _MOST_TESTED = 299, 5000
+_MOST_SWEEPS = 2000
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,30 @@ def plotting_positions(values: Array, run_out: Mask) -> tuple[Array, Array]:
     order = np.lexsort((run_out, values))
     left = len(values) - np.flatnonzero(~run_out[order])
     return values[order][~run_out[order]], 1 - np.cumprod(left / (left + 1))
+
+
+def censored_positions(lower: Array, upper: Array) -> tuple[Array, Array]:
+    """Turnbull's estimate for values between limits: the places where it has risen, and its heights times n/(n + 1)."""
+    rows, counts = np.unique(np.column_stack([lower, upper]), axis=0, return_counts=True)
+    places = np.unique(rows[:, 1])
+    # A row covers the places above its lower limit, up to its upper one.
+    stops = np.searchsorted(places, rows[:, 1], side="right")
+    starts = np.minimum(np.searchsorted(places, rows[:, 0], side="right"), stops - 1)
+    masses = np.full(len(places), 1 / len(places))
+    for _ in range(_MOST_SWEEPS):
+        below = np.concatenate([[0], masses.cumsum()])
+        shares = counts / (below[stops] - below[starts]) / len(lower)
+        changes = np.bincount(starts, shares, len(below)) - np.bincount(stops, shares, len(below))
+        previous, masses = masses, masses * changes.cumsum()[:-1]
+        if np.abs(masses - previous).max() < 1e-9:
+            break
+    shown = np.isfinite(places) & (masses > 0.01 / len(lower))
+    return places[shown], masses.cumsum()[shown] * len(lower) / (len(lower) + 1)
+
+
+def straightness(values: Array, fitted: Array) -> dict[str, float]:
+    """The correlation of a probability plot, if it has the three points that could show a bend."""
+    return {"plot_correlation": float(np.corrcoef(values, fitted)[0, 1])} if len(values) > 2 else {}
 
 
 def paper_ticks(law: Any, most: float = 0.999) -> list[tuple[float, str]]:
@@ -65,5 +90,5 @@ def goodness(fit: Regression, design: Array, run_out: Mask) -> dict[str, float]:
 
 
 def poor_fit(measures: dict[str, float]) -> list[str]:
-    poor = measures["p_value"] < 0.05 if "p_value" in measures else measures["plot_correlation"] < 0.9
+    poor = measures["p_value"] < 0.05 if "p_value" in measures else measures.get("plot_correlation", 1) < 0.9
     return ["the data do not follow this model well; look at the plot before using it"] * poor

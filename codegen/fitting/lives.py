@@ -1,4 +1,4 @@
-"""Lives with run-outs: Weibull with two or three parameters or two segments, and lognormal."""
+"""Lives, censored or not: Weibull with two or three parameters or two segments, and lognormal."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,13 +9,15 @@ from scipy import optimize, special, stats
 from ..arrays import Array
 from ..errors import ConvergenceError, InputError
 from ..results import FitResult, Parameter
-from .conditional import Bounds
-from .data import Data, Measured, Wanted, read_data
-from .goodness import Plot, goodness, paper_ticks, plotting_positions, poor_fit
+from .censored import GAUSSIAN, MINIMA, fit_censored_logs
+from .conditional import Bounds, PivotBounds
+from .data import Data, Measured
+from .goodness import Plot, censored_positions, goodness, paper_ticks, plotting_positions, poor_fit, straightness
 from .options import Options
+from .reading import read_data
 from .regression import NORMAL, SMALLEST, Regression, parameter, regress
+from .roles import LIFE
 
-LIFE = Wanted(("life", "time", "time to failure", "cycles", "cycles to failure"))
 MODELS = ("weibull", "weibull3", "lognormal", "two-segments")
 _HEIGHTS = 41
 _PERCENTS = (1, 10, 50)
@@ -37,14 +39,18 @@ class _Model:
 
 
 def fit_life(path: Path, options: Options) -> tuple[FitResult, list[Plot]]:
-    data, kind, confidence = (
-        read_data(path, [LIFE], options.column, censored=True),
-        options.model or MODELS[0],
-        options.confidence,
-    )
+    """The fit of a file of lives by `options.model`, and its probability plot."""
+    data = read_data(path, [LIFE], options)
+    kind, confidence = options.model or MODELS[0], options.confidence
+    if kind not in ("weibull", "lognormal"):
+        _refuse_upper_limits(data, f"--model {kind}", "use --model weibull or lognormal")
     life, run_out = data.columns[0], data.run_out
     law = stats.norm if kind == "lognormal" else stats.gumbel_l
-    ordered, chances = plotting_positions(life.values, run_out)
+    if _has_upper_limits(data):
+        ordered, chances = censored_positions(data.lower, data.upper)
+    else:
+        ordered, chances = plotting_positions(life.values, run_out)
+    warnings = list(data.warnings)
     heights = np.linspace(law.ppf(chances[0] / 2), law.ppf((1 + chances[-1]) / 2), _HEIGHTS)
     model = {"weibull3": _with_threshold, "two-segments": _two_segments}.get(kind, _straight)(
         data, kind, heights, confidence
@@ -52,12 +58,19 @@ def fit_life(path: Path, options: Options) -> tuple[FitResult, list[Plot]]:
     if options.compare:
         if kind != "weibull":
             raise InputError("--compare: tests Weibull shapes, and so needs --model weibull")
-        _compare_shapes(model, data, read_data(options.compare, [LIFE], options.column, censored=True), confidence)
+        other = read_data(options.compare, [LIFE], options)
+        for each in (data, other):
+            _refuse_upper_limits(each, "--compare", "fit each file alone")
+        _compare_shapes(model, data, other, confidence)
+        roles = ", ".join(f"'{heading}' as {role}" for role, heading in other.use.roles.items())
+        unused = ", ".join(f"'{heading}'" for heading in other.use.unused) or "none"
+        model.findings.append(f"Read from {other.source}: {roles}. Unused: {unused}.")
+        warnings += [text if other.source in text else f"{other.source}: {text}" for text in other.warnings]
     measures = model.measures | {
         "log_likelihood": model.log_likelihood,
         "aic": 2 * (len(model.parameters) - model.log_likelihood),
     }
-    counts, warnings = (len(run_out), int(run_out.sum())), (*data.warnings, *poor_fit(measures))
+    counts = (len(run_out), int(run_out.sum()))
     result = FitResult(
         "life",
         model.name,
@@ -68,17 +81,28 @@ def fit_life(path: Path, options: Options) -> tuple[FitResult, list[Plot]]:
         measures,
         tuple(model.lines),
         tuple(model.findings),
-        warnings,
+        (*warnings, *poor_fit(measures)),
     )
     title = f"{'Lognormal' if kind == 'lognormal' else 'Weibull'} probability plot"
     band = (model.lives[1], model.lives[2]) if len(model.lives) > 1 else None
-    unbroken = (life.values[run_out], np.full(counts[1], heights[0]))
+    stops = np.unique(life.values[run_out])
+    unbroken = (stops, np.full(len(stops), heights[0]))
     points, line = (ordered, law.ppf(chances)), (model.lives[0], heights)
-    return result, [
+    return data.described(result), [
         Plot(
             title, life.label, "Probability of failure, %", points, line, True, False, paper_ticks(law), band, unbroken
         )
     ]
+
+
+def _has_upper_limits(data: Data) -> bool:
+    """Whether any life is known only to have ended by some time."""
+    return bool((data.left_censored | data.interval_censored).any())
+
+
+def _refuse_upper_limits(data: Data, option: str, remedy: str) -> None:
+    if _has_upper_limits(data):
+        raise InputError(f"{data.source}: {option} cannot take lives that are left or interval censored; {remedy}")
 
 
 def _regress(data: Data, threshold: float = 0.0, lognormal: bool = False) -> tuple[Regression, float]:
@@ -89,9 +113,9 @@ def _regress(data: Data, threshold: float = 0.0, lognormal: bool = False) -> tup
     return fit, fit.log_likelihood - float(logs[~run_out].sum())
 
 
-def _weibull_line(name: str, life: Measured, fit: Regression) -> str:
-    first, second = special.gamma(1 + fit.sigma * np.array([1, 2]))
-    mean, cov = np.exp(fit.coefficients[0]) * first, np.sqrt(second / first**2 - 1)
+def _weibull_line(name: str, life: Measured, log_scale: float, sigma: float) -> str:
+    first, second = special.gamma(1 + sigma * np.array([1, 2]))
+    mean, cov = np.exp(log_scale) * first, np.sqrt(second / first**2 - 1)
     return f'{name} = {{ dist = "weibull", mean = {life.text(mean)}, cov = {cov:.5g} }}'
 
 
@@ -103,22 +127,36 @@ def _reading(shape: Parameter) -> str:
     return "The shape does not differ from 1: random failure, at a steady rate."
 
 
+def _line_fit(data: Data, lognormal: bool, confidence: float) -> tuple[PivotBounds, float, dict[str, float]]:
+    """The estimates and bounds of the log lives, the log likelihood of the lives, and the goodness of fit."""
+    if _has_upper_limits(data):
+        standard = GAUSSIAN if lognormal else MINIMA
+        censored, likelihood = fit_censored_logs(data.lower, data.upper, standard)
+        lives, chances = censored_positions(data.lower, data.upper)
+        return censored.bounds(confidence), likelihood, straightness(np.log(lives), standard.law.ppf(chances))
+    fit, likelihood = _regress(data, lognormal=lognormal)
+    measures = goodness(fit, np.ones((len(data.run_out), 1)), data.run_out)
+    return Bounds(fit, data.run_out, confidence), likelihood, measures
+
+
 def _straight(data: Data, kind: str, heights: Array, confidence: float) -> _Model:
     life, lognormal = data.columns[0], kind == "lognormal"
-    fit, likelihood = _regress(data, lognormal=lognormal)
-    bounds = Bounds(fit, data.run_out, confidence)
+    law = stats.norm if lognormal else stats.gumbel_l
+    bounds, likelihood, measures = _line_fit(data, lognormal, confidence)
 
     def lives(heights: Array) -> Array:
         return np.exp(bounds.fractiles(heights))
 
-    at_centre, *at_percents = lives(np.array([0, *fit.noise.law.ppf(np.array(_PERCENTS) / 100)])).T
+    at_centre, *at_percents = lives(np.array([0, *law.ppf(np.array(_PERCENTS) / 100)])).T
     centre, sigma = parameter(at_centre, life.unit.text), bounds.scatter()
     if lognormal:
         parameters = {"median": centre, "sigma_ln": parameter(sigma)}
-        line = f'life = {{ dist = "lognormal", median = {life.text(centre.value)}, sigma_ln = {fit.sigma:.5g} }}'
+        line = f'life = {{ dist = "lognormal", median = {life.text(centre.value)}, sigma_ln = {bounds.sigma:.5g} }}'
     else:
-        parameters, line = {"shape": parameter(1 / sigma), "scale": centre}, _weibull_line("life", life, fit)
-    measures = goodness(fit, np.ones((len(life.values), 1)), data.run_out)
+        parameters, line = (
+            {"shape": parameter(1 / sigma), "scale": centre},
+            _weibull_line("life", life, bounds.location, bounds.sigma),
+        )
     model = _Model(
         kind.capitalize(),
         parameters,
@@ -133,7 +171,9 @@ def _straight(data: Data, kind: str, heights: Array, confidence: float) -> _Mode
     }
     if not lognormal:
         model.findings.append(_reading(parameters["shape"]))
-        if fit.failures >= 4 * _FEWEST_A_SEGMENT and _best_knee(data)[0] - likelihood > np.log(fit.failures) + 2:
+        failures = int((~data.run_out).sum())
+        can_bend = failures >= 4 * _FEWEST_A_SEGMENT and not _has_upper_limits(data)
+        if can_bend and _best_knee(data)[0] - likelihood > np.log(failures) + 2:
             model.findings.append(
                 "The plot bends: two straight segments fit much better. Try --model two-segments, or weibull3."
             )
@@ -169,7 +209,12 @@ def _with_threshold(data: Data, kind: str, heights: Array, confidence: float) ->
     }
     parameters = {name: parameter(np.array([v[0, 0], v.min(), v.max()]), unit) for name, (v, unit) in spans.items()}
     start = life.text(threshold).strip('"')
-    lines = ["[variables]", _weibull_line("life_beyond", life, fit), "[equations]", f'life = "{start} + life_beyond"']
+    lines = [
+        "[variables]",
+        _weibull_line("life_beyond", life, fit.coefficients[0], fit.sigma),
+        "[equations]",
+        f'life = "{start} + life_beyond"',
+    ]
     lives = threshold + np.exp(fit.coefficients[0] + fit.sigma * heights)
     residuals, chances = plotting_positions(fit.residuals, data.run_out[life.values > threshold])
     measures = {"plot_correlation": float(np.corrcoef(residuals, stats.gumbel_l.ppf(chances))[0, 1])}
@@ -181,16 +226,17 @@ def _with_threshold(data: Data, kind: str, heights: Array, confidence: float) ->
 
 def _segments(data: Data, knee: float) -> tuple[float, Array, Array]:
     """log H = c + shape · log(t/knee), with a shape on each side. Gives the likelihood, estimates and covariance."""
-    logs, failed = np.log(data.columns[0].values / knee), ~data.run_out
+    lives, weights, failed = data.tally
+    logs = np.log(lives / knee)
     columns = np.column_stack([np.ones(len(logs)), np.minimum(logs, 0), np.maximum(logs, 0)])
-    counts = np.array([0, (failed & (logs <= 0)).sum(), (failed & (logs > 0)).sum()])
+    counts = np.array([0, failed[logs <= 0].sum(), failed[logs > 0].sum()])
 
     def information(point: Array) -> Array:
-        return (columns.T * np.exp(columns @ point)) @ columns + np.diag([0, *(counts[1:] / point[1:] ** 2)])
+        return (columns.T * weights * np.exp(columns @ point)) @ columns + np.diag([0, *(counts[1:] / point[1:] ** 2)])
 
     def cost(point: Array) -> tuple[float, Array]:
-        hazards = np.exp(np.minimum(columns @ point, 200))
-        value = columns[failed].sum(axis=0) @ point + counts[1:] @ np.log(point[1:]) - hazards.sum()
+        hazards = weights * np.exp(np.minimum(columns @ point, 200))
+        value = failed @ columns @ point + counts[1:] @ np.log(point[1:]) - hazards.sum()
         return -value, columns.T @ (hazards - failed) - np.array([0, *(counts[1:] / point[1:])])
 
     start = np.array([-1, *[1 / np.ptp(logs)] * 2])
@@ -198,7 +244,7 @@ def _segments(data: Data, knee: float) -> tuple[float, Array, Array]:
         cost, start, jac=True, method="L-BFGS-B", bounds=[(None, None), (1e-6, None), (1e-6, None)], tol=1e-12
     )
     return (
-        float(-found.fun - np.log(data.columns[0].values[failed]).sum()),
+        float(-found.fun - failed @ np.log(lives)),
         found.x,
         np.asarray(np.linalg.inv(information(found.x)), float),
     )

@@ -9,12 +9,12 @@ from ..arrays import Array
 from ..errors import InputError
 from ..models.extremes import GumbelPrediction
 from ..results import FitResult, Parameter
-from .data import Wanted, read_data
 from .goodness import Plot, goodness, paper_ticks, plotting_positions, poor_fit
 from .options import Options
+from .reading import read_data
 from .regression import SMALLEST, parameter, regress
+from .roles import DEPTH
 
-DEPTH = Wanted(("depth", "pit depth", "max depth", "maximum depth"), "mm")
 MODELS = ("likelihood", "paper")
 
 
@@ -57,7 +57,7 @@ class GumbelFit:
 
 
 def fit_pits(path: Path, options: Options) -> tuple[FitResult, list[Plot]]:
-    data, ratio, confidence = read_data(path, [DEPTH], options.column), options.area_ratio, options.confidence
+    data, ratio, confidence = read_data(path, [DEPTH], options), options.area_ratio, options.confidence
     depth, model = data.columns[0], options.model or MODELS[0]
     x, unit = depth.values, depth.unit.text
     if ratio is not None and not 1 < ratio < 1e12:
@@ -119,7 +119,7 @@ def fit_pits(path: Path, options: Options) -> tuple[FitResult, list[Plot]]:
     heights = np.linspace(stats.gumbel_r.ppf(0.5 / (len(x) + 1)), max(top, np.log(2 * len(x))), 30)
     middle, low, high = np.array([fit.level(location, scale, height) for height in heights]).T
     points, ticks = (ordered, stats.gumbel_r.ppf(chances)), paper_ticks(stats.gumbel_r, 1)
-    return result, [
+    return data.described(result), [
         Plot(
             "Gumbel probability plot",
             depth.label,

@@ -60,7 +60,18 @@ class Regression:
         return self.interval(float(self.coefficients @ weights), np.array([*weights, 0]), confidence)
 
     def scatter(self, confidence: float) -> Array:
+        """σ, then its bounds from the observed information."""
         return np.exp(self.interval(np.log(self.sigma), np.eye(len(self.covariance))[-1], confidence))
+
+    def normal_scatter(self, confidence: float) -> Array:
+        """σ of normal noise, then its bounds by χ², which are exact with no run-outs.
+
+        With run-outs, the count is that of the complete sample that would say as much about σ, at most the failures.
+        """
+        fitted = len(self.coefficients)
+        count = max(min(1 / (2 * self.covariance[-1, -1]), self.failures), fitted + 1)
+        squares = stats.chi2.ppf([(1 + confidence) / 2, (1 - confidence) / 2], count - fitted)
+        return self.sigma * np.array([1, *np.sqrt(count / squares)])
 
 
 def parameter(values: Array, unit: str = "") -> Parameter:

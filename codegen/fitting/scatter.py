@@ -1,6 +1,8 @@
 """The mean, the COV and the best of the rule language's distributions, for one column of results."""
 
 import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -8,13 +10,23 @@ import numpy as np
 from scipy import stats
 
 from ..arrays import Array
-from ..results import FitResult
-from .data import Wanted, read_data
-from .goodness import Plot, anderson_darling, paper_ticks, plotting_positions, poor_fit
+from ..results import FitResult, Parameter
+from . import censored_scatter
+from .data import Data
+from .goodness import (
+    Plot,
+    anderson_darling,
+    censored_positions,
+    paper_ticks,
+    plotting_positions,
+    poor_fit,
+    straightness,
+)
 from .options import Options
+from .reading import read_data
 from .regression import parameter
+from .roles import VALUE
 
-VALUE = Wanted(("value", "result"), positive=False)
 _POSITIVE = {
     "lognormal": stats.lognorm,
     "weibull": stats.weibull_min,
@@ -22,6 +34,18 @@ _POSITIVE = {
     "frechet": stats.invweibull,
 }
 _RESAMPLES = 2000
+_VALUES_AT_ONCE = 4_000_000
+
+
+@dataclass(frozen=True)
+class _Scatter:
+    """`aic` has the best distribution first. `fractile` and the plot's `points` count from absolute zero."""
+
+    aic: dict[str, float]
+    parameters: dict[str, Parameter]
+    fractile: Callable[[Array], Array]
+    points: tuple[Array, Array]
+    measures: dict[str, float]
 
 
 def _candidates(x: Array) -> dict[str, Any]:
@@ -42,11 +66,9 @@ def _candidates(x: Array) -> dict[str, Any]:
     return laws
 
 
-def fit_scatter(path: Path, options: Options) -> tuple[FitResult, list[Plot]]:
-    data, confidence = read_data(path, [VALUE], options.column), options.confidence
+def _complete(data: Data, zero: float, confidence: float) -> _Scatter:
+    """The moments of the values themselves, and the best of all the distributions."""
     column = data.columns[0]
-    # From absolute zero, so that a temperature has a COV and a bound like any other quantity.
-    zero = column.unit.from_si(0.0)
     x, count = np.sort(column.values) - zero, len(column.values)
     size, tails = np.abs(x).mean(), [(1 - confidence) / 2, (1 + confidence) / 2]
     with warnings.catch_warnings():
@@ -56,33 +78,62 @@ def fit_scatter(path: Path, options: Options) -> tuple[FitResult, list[Plot]]:
     aic = dict(sorted(((name, value) for name, value in aic.items() if np.isfinite(value)), key=lambda item: item[1]))
     best = next(iter(aic))
     law, mean, std = laws[best], float(x.mean()), float(x.std(ddof=1))
-    samples = law.rvs(
-        size=(max(200, min(_RESAMPLES, 4_000_000 // count)), count), random_state=np.random.default_rng(0)
-    )
+    random, runs = np.random.default_rng(0), max(200, min(_RESAMPLES, _VALUES_AT_ONCE // count))
+    batches = np.array_split(np.arange(runs), -(-runs * count // _VALUES_AT_ONCE))
+    samples = (law.rvs(size=(len(batch), count), random_state=random) for batch in batches)
+    means, spreads = np.hstack([[sample.mean(axis=1), sample.std(axis=1, ddof=1)] for sample in samples])
 
     def with_bounds(value: float, simulated: Array) -> Array:
         """How far the statistic scatters in samples of the fitted law, taken in logarithms."""
         return value / np.array([1, *np.quantile(simulated / np.sqrt(np.mean(simulated**2)), tails)])
 
-    spreads, unit = samples.std(axis=1, ddof=1), column.unit.text
+    unit = column.unit.text
     parameters = {
         "mean": parameter(mean + zero + np.array([0, *stats.t.ppf(tails, count - 1)]) * std / np.sqrt(count), unit)
     }
     parameters["std"] = parameter(with_bounds(std, spreads), unit)
-    moments = f"mean = {column.text(mean + zero)}, std = {column.text(std)}"
     if x.min() > 0:
-        parameters["cov"] = parameter(with_bounds(std / mean, spreads / samples.mean(axis=1)))
-        moments = f"mean = {column.text(mean + zero)}, cov = {std / mean:.4g}"
-    if best == "uniform":
-        moments = "low = {}, high = {}".format(*(column.text(end * size + zero) for end in law.support()))
+        parameters["cov"] = parameter(with_bounds(std / mean, spreads / means))
     chances = plotting_positions(x, data.run_out)[1]
-    measures = {"plot_correlation": float(np.corrcoef(x, law.ppf(chances))[0, 1])}
+    measures = straightness(x, law.ppf(chances))
     measures["anderson_darling"] = anderson_darling(law.logcdf(x / size), law.logsf(x / size))
-    measures |= {f"aic_{name}": value for name, value in aic.items()}
+    return _Scatter(aic, parameters, lambda chance: law.ppf(chance) * size, (x, chances), measures)
+
+
+def _censored(data: Data, zero: float, confidence: float) -> _Scatter:
+    """The best of the distributions that take censored values, and its moments."""
+    lower, upper = data.lower - zero, data.upper - zero
+    found = censored_scatter.candidates(lower, upper)
+    aic = {candidate.name: 4 - 2 * candidate.log_likelihood for candidate in found}
+    parameters = found[0].moments(zero, data.columns[0].unit.text, confidence)
+    values, chances = censored_positions(lower, upper)
+    law = found[0].law
+    return _Scatter(aic, parameters, law.ppf, (values, chances), straightness(values, law.ppf(chances)))
+
+
+def fit_scatter(path: Path, options: Options) -> tuple[FitResult, list[Plot]]:
+    """The fit of one column of a file, and its plot on normal probability paper."""
+    data, confidence = read_data(path, [VALUE], options), options.confidence
+    column, count = data.columns[0], len(data.lower)
+    # From absolute zero, so that a temperature has a COV and a bound like any other quantity.
+    zero = column.unit.from_si(0.0)
+    is_censored = bool((data.lower < data.upper).any())
+    fit = (_censored if is_censored else _complete)(data, zero, confidence)
+    aic, parameters, best = fit.aic, fit.parameters, next(iter(fit.aic))
+    mean = column.text(parameters["mean"].value)
+    if best == "uniform":
+        moments = "low = {}, high = {}".format(*map(column.text, fit.fractile(np.array([0, 1])) + zero))
+    elif "cov" in parameters:
+        moments = f"mean = {mean}, cov = {parameters['cov'].value:.4g}"
+    else:
+        moments = f"mean = {mean}, std = {column.text(parameters['std'].value)}"
+    measures = fit.measures | {f"aic_{name}": value for name, value in aic.items()}
     rivals = [name for name, value in aic.items() if name != best and value < aic[best] + 2]
     findings = [
         f"These fit about as well, and their tails differ: {', '.join(rivals)}. Choose on physical grounds."
     ] * bool(rivals)
+    if is_censored:
+        findings.append("Some values are known only by limits, so the moments are those of the fitted distribution.")
     name = "_".join("".join(c if c.isalnum() else " " for c in column.name.lower()).split())
     lines = (
         "[variables]",
@@ -92,7 +143,7 @@ def fit_scatter(path: Path, options: Options) -> tuple[FitResult, list[Plot]]:
         "scatter",
         best,
         count,
-        0,
+        int(data.run_out.sum()),
         confidence,
         parameters,
         {},
@@ -102,8 +153,9 @@ def fit_scatter(path: Path, options: Options) -> tuple[FitResult, list[Plot]]:
         (*data.warnings, *poor_fit(measures)),
     )
     heights = np.linspace(-1, 1, 60) * stats.norm.isf(0.5 / (count + 1))
-    points, line = (x + zero, stats.norm.ppf(chances)), (law.ppf(stats.norm.cdf(heights)) * size + zero, heights)
-    return result, [
+    points = (fit.points[0] + zero, stats.norm.ppf(fit.points[1]))
+    line = (fit.fractile(stats.norm.cdf(heights)) + zero, heights)
+    return data.described(result), [
         Plot(
             f"The {best} fit, on normal probability paper",
             column.label,

@@ -1,0 +1,97 @@
+"""The unused columns that could change a fit: marks of run-outs, counts, groups and stress ratios."""
+
+import re
+from itertools import pairwise
+
+from ..errors import InputError
+from ..inputs.header import is_blank
+from ..inputs.quantities import starts_with_number
+from ..inputs.sheet import Column, Sheet
+from ..inputs.text import key, plain, quoted
+from . import run_outs
+from .headings import flag, is_label, map_flag, may_be_count, whole_numbers, word
+
+_RATIO = re.compile(r"r|(stress|load|r)ratio(r)?|ratio|rvalue")
+# More values than three still look like groups if they are few, and each has several rows.
+_MOST_GROUPS, _ROWS_A_GROUP = 8, 3
+
+
+def ratio_column(sheet: Sheet) -> Column | None:
+    """The column of stress ratios of fatigue tests, if there is one. Several ratios are refused."""
+    if sheet.is_declined("ratio"):
+        return None
+    named = [column for column in sheet.columns if _RATIO.fullmatch(key(column.name)) and column.unit_text in ("", "-")]
+    column = sheet.mapped("ratio") or next(iter(named), None)
+    if column is None:
+        return None
+    values = _distinct(column)
+    if len(values) > 1:
+        raise InputError(
+            f"{sheet.source}: the column {quoted(column.heading)} holds {len(values)} stress ratios "
+            f"({_listed(values)}), and each has its own curve; fit one with {_where(column)}, "
+            f"or pool them with {map_flag('ratio')}"
+        )
+    return sheet.use("ratio", column)
+
+
+def doubts(sheet: Sheet, *, may_mark_run_outs: bool) -> list[str]:
+    """A warning for each unused column that could change the fit, or a refusal where it probably would."""
+    may_mark_run_outs = may_mark_run_outs and not run_outs.is_declined(sheet)
+    may_count = "count" not in sheet.roles and not sheet.is_declined("count")
+    warnings = []
+    for column in sheet.unused:
+        values = _distinct(column)
+        opening = f"{sheet.source}: the column {quoted(column.heading)} is not used"
+        counting = f"add {map_flag('count', column)} if a row stands for that many, or {map_flag('count')} if not"
+        could_count = may_count and _could_be_counts(column)
+        if could_count and may_be_count(column):
+            raise InputError(f"{opening}, and could hold counts; {counting}")
+        if may_mark_run_outs and _looks_like_marks(values):
+            raise InputError(f"{opening}, and could mark run-outs ({_listed(values)}); {run_outs.choices(column)}")
+        if could_count:
+            warnings.append(f"{opening}, and could hold counts; {counting}")
+        if _could_be_groups(values, len(column.cells)) and not sheet.is_declined("group"):
+            marks = "run-outs, which are then fitted as failures, or " * (may_mark_run_outs and len(values) <= 3)
+            warnings.append(
+                f"{opening}, and could mark {marks}groups ({_listed(values)}); "
+                f"fit one group with {_where(column)}, or pool them with {map_flag('group')}"
+            )
+    return warnings
+
+
+def _distinct(column: Column) -> list[str]:
+    """The values of a column, each as it is first written."""
+    found: dict[str, str] = {}
+    for cell in dict.fromkeys(column.cells):
+        text = plain(str(cell))
+        found.setdefault(text if starts_with_number(text) and "," in text else word(cell), text)
+    return list(found.values())
+
+
+def _listed(values: list[str]) -> str:
+    return ", ".join(quoted(value) for value in values[:_MOST_GROUPS])
+
+
+def _where(column: Column) -> str:
+    return flag("--where", column.name, next((cell for cell in column.cells if not is_blank(cell)), ""))
+
+
+def _looks_like_marks(values: list[str]) -> bool:
+    texts = {word(value) for value in values}
+    in_letters = "f" in texts and texts <= run_outs.LETTERS.keys()
+    return len(texts) > 1 and (in_letters or texts <= {*run_outs.YES, *run_outs.NO, "", "*", "+"})
+
+
+def _could_be_counts(column: Column) -> bool:
+    numbers = whole_numbers(column)
+    if numbers is None or set(numbers) == {1}:
+        return False
+    if may_be_count(column) and not is_label(column) and key(column.name) != "n":
+        return True
+    is_serial = all(later - earlier == 1 for earlier, later in pairwise(numbers))
+    return not is_serial and (may_be_count(column) or not is_label(column))
+
+
+def _could_be_groups(values: list[str], rows: int) -> bool:
+    most = min(rows - 1, max(3, min(_MOST_GROUPS, rows // _ROWS_A_GROUP)))
+    return 2 <= len(values) <= most

@@ -1,0 +1,117 @@
+"""Which rows are run-outs, from the columns that say so."""
+
+import re
+
+import numpy as np
+
+from ..arrays import Mask
+from ..errors import InputError
+from ..inputs.sheet import Column, Sheet
+from ..inputs.text import quoted
+from .headings import is_numeric, map_flag, word
+
+RUN_OUT_WORDS = {
+    *("runout", "runouts", "ro", "censored", "rightcensored", "suspended", "suspension", "suspensions"),
+    *("survived", "survivor", "survivors", "unbroken", "intact", "nofailure", "notfailed", "unfailed"),
+}
+FAILURE_WORDS = {
+    *("failed", "failure", "failures", "fail", "broken", "cracked", "fractured", "fracture"),
+    *("event", "observed", "uncensored"),
+}
+YES, NO = {"1", "yes", "y", "true", "x"}, {"0", "no", "n", "false"}
+# Whether each letter marks a run-out. Under a heading such as 'grade' they mean something else.
+LETTERS = {"f": False, "c": True, "s": True}
+_OUTCOME_HEADINGS = {"status", "state", "result", "outcome", "category", "type", "censoring", "f/s", "f/c", "fors"}
+_SPEAKS_OF_RUN_OUTS = re.compile("(?i)run.?out|censor")
+
+
+def flag_columns(sheet: Sheet, *, of_lives: bool) -> list[Column]:
+    """The columns that tell run-outs from failures: by `--map`, by their headings, or by the words in them.
+
+    Letters, and words for a failure alone, are a sign only in a file `of_lives`.
+    """
+    mapped = [sheet.use(role, column) for role in ("runout", "failed") if (column := sheet.mapped(role))]
+    if mapped or is_declined(sheet):
+        return mapped
+    found = [column for column in sheet.unused if is_flag(column, of_lives)]
+    for name in () if found else ("runout", "censored", "failed"):
+        near = sheet.near_miss(name, [column.name for column in sheet.roles.values()])
+        if near and {word(cell) for cell in near.cells} <= {*YES, *NO, ""}:
+            raise InputError(f"{sheet.source}: the column {quoted(near.heading)} looks like '{name}'; {choices(near)}")
+    for number, column in enumerate(found, 1):
+        role = "failed" if _yes_means_run_out(sheet, column) is False else "runout"
+        sheet.use(f"{role} {number}" if role in sheet.roles else role, column)
+    return found
+
+
+def is_declined(sheet: Sheet) -> bool:
+    """Whether the user says that no column marks run-outs."""
+    return sheet.is_declined("runout") or sheet.is_declined("failed")
+
+
+def choices(column: Column) -> str:
+    """The flags that settle what a column of marks means."""
+    return (
+        f"add {map_flag('runout', column)} if 1, yes, C or S marks a run-out, {map_flag('failed', column)} "
+        f"if 1 or yes marks a failure, or {map_flag('runout')} if no column marks run-outs"
+    )
+
+
+def run_outs(sheet: Sheet, columns: list[Column]) -> Mask:
+    """Whether each row is a run-out. The columns must agree, and one of them must speak for each row."""
+    found = np.zeros(len(sheet.row_numbers), bool)
+    cells = [[word(cell) for cell in column.cells] for column in columns]
+    meanings = [_meanings(sheet, column, set(texts)) for column, texts in zip(columns, cells, strict=True)]
+    for row, texts in enumerate(zip(*cells, strict=True)):
+        said = [meaning.get(text) for meaning, text in zip(meanings, texts, strict=True)]
+        if True in said and False in said:
+            one, other = (quoted(columns[said.index(value)].heading) for value in (True, False))
+            raise InputError(
+                f"{sheet.place(row)}: {one} says run-out and {other} says failed; "
+                "choose one with --map runout=HEADING or --map failed=HEADING"
+            )
+        if True not in said and False not in said:
+            column = columns[0]
+            counts = f"; if it holds counts, add {map_flag('count', column)}"
+            lives = f"; if it holds the lives of run-outs, add {map_flag('survivors', column)}"
+            numbers = counts + lives if is_numeric(column) else ""
+            raise InputError(
+                f"{sheet.place(row, column)}: {quoted(column.cells[row])} says neither 'failed' nor 'run-out'; "
+                f"write one of those, or {choices(column)}{numbers}"
+            )
+        found[row] = True in said
+    return found
+
+
+def is_flag(column: Column, of_lives: bool) -> bool:
+    """Whether the heading or the words of a column speak of failures and run-outs."""
+    name, texts = word(column.name), {word(cell) for cell in column.cells}
+    if name in {*RUN_OUT_WORDS, *FAILURE_WORDS, "status"}:
+        return True
+    if texts & RUN_OUT_WORDS or any(_SPEAKS_OF_RUN_OUTS.search(text) for text in texts):
+        return True
+    in_letters = name in _OUTCOME_HEADINGS and "f" in texts and texts <= LETTERS.keys()
+    return of_lives and (in_letters or bool(texts & {"failed", "failure", "fail"}))
+
+
+def _yes_means_run_out(sheet: Sheet, column: Column) -> bool | None:
+    """None under a heading such as 'status', where 1 could mean either."""
+    for role in ("runout", "failed"):
+        if sheet.mapped(role) is column:
+            return role == "runout"
+    name = word(column.name)
+    return True if name in RUN_OUT_WORDS else False if name in FAILURE_WORDS else None
+
+
+def _meanings(sheet: Sheet, column: Column, texts: set[str]) -> dict[str, bool]:
+    """Whether each text that is understood in a column marks a run-out."""
+    meanings = dict.fromkeys(RUN_OUT_WORDS, True) | dict.fromkeys(FAILURE_WORDS, False)
+    yes = _yes_means_run_out(sheet, column)
+    if texts <= LETTERS.keys() and ("f" in texts or yes is not None):
+        return LETTERS
+    if yes is not None:
+        meanings |= dict.fromkeys([*YES, "*"], yes) | dict.fromkeys(NO, not yes)
+    # A blank is a failure only where run-outs alone are marked.
+    if yes or (yes is None and not texts & FAILURE_WORDS):
+        meanings[""] = False
+    return meanings
