@@ -47,7 +47,8 @@ class _Likelihood:
     """That of the standard values t·y − u, times t for each exact value. Equal values are taken once, with a weight."""
 
     def __init__(self, lower: Array, upper: Array, standard: Standard) -> None:
-        rows, counts = np.unique(np.column_stack([lower, upper]), axis=0, return_counts=True)
+        rows, repeats = np.unique(np.column_stack([lower, upper]), axis=0, return_counts=True)
+        counts = repeats.astype(float)
         exact, left, right = rows[:, 0] == rows[:, 1], np.isinf(rows[:, 0]), np.isinf(rows[:, 1])
         self.standard, self.exact = standard, int(counts[exact].sum())
         self.ends = rows[np.isfinite(rows)]

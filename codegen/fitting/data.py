@@ -64,7 +64,7 @@ class Data:
     def tally(self) -> tuple[Array, Array, Array]:
         """The different values of the fitted column, how many specimens have each, and how many of those failed."""
         values, groups, counts = np.unique(self.columns[-1].values, return_inverse=True, return_counts=True)
-        return values, counts, np.bincount(groups, ~self.run_out)
+        return values, counts.astype(float), np.bincount(groups, ~self.run_out).astype(float)
 
     def described(self, result: FitResult) -> FitResult:
         """A result with the account of what was read."""

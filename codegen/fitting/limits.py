@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Array, Mask
 from ..errors import InputError
@@ -29,7 +30,7 @@ class Limits:
     lower: Array
     upper: Array
     unit: Unit
-    rows: Array
+    rows: NDArray[np.intp]
 
 
 def from_one_column(sheet: Sheet, column: Column, want: Wanted) -> Limits:

@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..arrays import Array
 from ..errors import InputError
 from ..inputs.header import is_blank
 from ..inputs.sheet import Column, Sheet, read_sheet
@@ -120,14 +120,14 @@ def _pair(sheet: Sheet, want: Wanted, found: Found | None) -> list[Column]:
         return [lower, upper]
     if survivors:
         return [(found or _by_elimination(sheet, want)).column, survivors]
-    candidates = measured_columns(sheet)
+    candidates = [column for column in measured_columns(sheet) if not _holds_marks(column)]
     if found or len(candidates) != 2:
         return []
     for first, second in (candidates, candidates[::-1]):
         if _names_limit(first, "lower") and _names_limit(second, "upper"):
             return [sheet.use("lower", first), sheet.use("upper", second)]
         named = word(first.name) in run_outs.FAILURE_WORDS and word(second.name) in run_outs.RUN_OUT_WORDS
-        if want is LIFE and named and not any(map(_holds_marks, candidates)):
+        if want is LIFE and named:
             return [sheet.use("life", first), sheet.use("survivors", second)]
     return []
 
@@ -149,7 +149,7 @@ def _count_column(sheet: Sheet, *, by_heading: bool) -> Column | None:
     return sheet.roles.get("count")
 
 
-def _counts(sheet: Sheet, column: Column | None) -> Array:
+def _counts(sheet: Sheet, column: Column | None) -> NDArray[np.intp]:
     """How many specimens each row stands for."""
     if column is None:
         return np.ones(len(sheet.row_numbers), int)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Mask
 from ..errors import InputError
+from ..inputs.quantities import starts_with_number
 from ..inputs.sheet import Column, Sheet
 from ..inputs.text import quoted
 from .headings import is_numeric, map_flag, word
@@ -70,17 +71,28 @@ def run_outs(sheet: Sheet, columns: list[Column]) -> Mask:
                 f"{sheet.place(row)}: {one} says run-out and {other} says failed; "
                 "choose one with --map runout=HEADING or --map failed=HEADING"
             )
-        if True not in said and False not in said:
-            column = columns[0]
-            counts = f"; if it holds counts, add {map_flag('count', column)}"
-            lives = f"; if it holds the lives of run-outs, add {map_flag('survivors', column)}"
-            numbers = counts + lives if is_numeric(column) else ""
-            raise InputError(
-                f"{sheet.place(row, column)}: {quoted(column.cells[row])} says neither 'failed' nor 'run-out'; "
-                f"write one of those, or {choices(column)}{numbers}"
-            )
+        for column, text, verdict in zip(columns, texts, said, strict=True):
+            # Beside a column that does speak, another may name a mode of failure, but may not hold a count.
+            is_unheard = True not in said and False not in said
+            if verdict is None and (is_unheard or _is_count_or_censoring(text)):
+                raise _not_understood(sheet, row, column, columns)
         found[row] = True in said
     return found
+
+
+def _is_count_or_censoring(text: str) -> bool:
+    return (text not in ("0", "1") and starts_with_number(text)) or bool(_SPEAKS_OF_RUN_OUTS.search(text))
+
+
+def _not_understood(sheet: Sheet, row: int, column: Column, columns: list[Column]) -> InputError:
+    remedy = f"write one of those, or {choices(column)}"
+    if is_numeric(column) and sum(map(is_numeric, columns)) > 1:
+        remedy += "; if these are counts, give failures and run-outs their own rows, with one column 'count'"
+    elif is_numeric(column):
+        remedy += f"; if it holds counts, add {map_flag('count', column)}"
+        remedy += f"; if it holds the lives of run-outs, add {map_flag('survivors', column)}"
+    cell = quoted(column.cells[row])
+    return InputError(f"{sheet.place(row, column)}: {cell} says neither 'failed' nor 'run-out'; {remedy}")
 
 
 def is_flag(column: Column, of_lives: bool) -> bool:
