@@ -152,11 +152,12 @@ def test_a_form_whose_meaning_is_certain_is_converted(fit, columns):
         ("log(N)", np.log(CYCLES), "ln_cycles"),
         ("Lastspiele", CYCLES, "cycles"),
         ("life in thousands", CYCLES / 1000, "kilocycles"),
+        ("N [10^6]", CYCLES / 1e6, "megacycles"),
     ],
 )
 def test_no_heading_becomes_cycles_by_elimination(fit, heading, cells, role):
     columns = {"stress [MPa]": STRESS, heading: cells}
-    with pytest.raises(PsfgenError, match="does not say") as error:
+    with pytest.raises(PsfgenError, match=r"does not say|take no unit") as error:
         fit("sn", columns)
     assert estimates(fit("sn", columns, map=offered(error, role)))[0] == pytest.approx(CONSTANT)
 
@@ -223,6 +224,15 @@ def test_the_examples_give_no_warning_and_name_their_columns(kind, name):
     result = codegen.fit(kind, EXAMPLES / "data" / f"{name}.csv")
     assert result.warnings == ()
     assert all(heading in fit_text(result) for heading in [*result.columns.roles.values(), *result.columns.unused])
+
+
+def test_a_censored_first_value_is_never_lost_as_the_header(fit):
+    columns = {"x": ["<1", "<1", 2, 3, 5, 4]}
+    assert fit("scatter", columns, column="x").count == 6
+    try:
+        assert fit("scatter", columns).count == 6
+    except PsfgenError as error:
+        assert "--column" in str(error)
 
 
 def test_an_interval_with_one_finite_end_shows_that_end():

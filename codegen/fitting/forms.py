@@ -5,13 +5,42 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import InputError
-from ..inputs.sheet import Sheet
-from ..inputs.text import quoted
+from ..inputs.sheet import Column, Sheet
+from ..inputs.text import key, quoted
 from ..inputs.units import NO_UNIT
 from .headings import map_flag
 from .limits import Limits
 from .options import Options
-from .roles import AMPLITUDE, CYCLES, LIFE, MAX_STRESS, REMAINING_WALL, STRESS, Found, Wanted, form_of, is_logarithm
+from .roles import (
+    AMPLITUDE,
+    CYCLES,
+    LIFE,
+    MAX_STRESS,
+    REMAINING_WALL,
+    STRESS,
+    Found,
+    Wanted,
+    form_of,
+    is_logarithm,
+    is_logarithm_of_cycles,
+)
+
+
+def as_written(sheet: Sheet, found: Found, want: Wanted) -> Column:
+    """The column to read numbers from. Cycles have no unit, so a multiple in brackets needs a role from `--map`."""
+    column = found.column
+    if want is not CYCLES:
+        return column
+    is_mapped_form = found.form is not None and sheet.mapped(found.form.role) is column
+    if is_mapped_form or is_logarithm_of_cycles(column) or key(column.unit_text) in ("1", "cycle", "cycles"):
+        return replace(column, unit_text="")
+    unit = sheet.unit_if_any(column)
+    if key(column.unit_text) and (unit is None or unit.converts_to(NO_UNIT)):
+        raise InputError(
+            f"{sheet.source}, column {quoted(column.heading)}: cycles take no unit; for thousands add "
+            f"{map_flag('kilocycles', column)}, and for millions {map_flag('megacycles', column)}"
+        )
+    return column
 
 
 def converted(sheet: Sheet, found: Found, want: Wanted, limits: Limits, options: Options) -> tuple[Limits, list[str]]:

@@ -4,16 +4,15 @@ import re
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..arrays import Array, Mask
+from ..arrays import Array, Index, Mask
 from ..errors import InputError
 from ..inputs.header import is_blank
 from ..inputs.sheet import Column, Sheet
 from ..inputs.text import plain
 from ..inputs.units import Unit, parse_unit
 from .headings import word
-from .roles import Wanted, is_logarithm_of_cycles
+from .roles import Wanted
 
 _ABOVE = re.compile(r"[>≥]=? ?(.*)|(.*?) ?\+")
 _BELOW = re.compile(r"[<≤]=? ?(.*)")
@@ -30,14 +29,12 @@ class Limits:
     lower: Array
     upper: Array
     unit: Unit
-    rows: NDArray[np.intp]
+    rows: Index
 
 
 def from_one_column(sheet: Sheet, column: Column, want: Wanted) -> Limits:
     """Values as written: `>5` and `5+` lie above 5, and `<5` below it."""
     bare, above, below = without_marks(column)
-    if is_logarithm_of_cycles(column):
-        bare = replace(bare, unit_text="")
     unit = _unit(sheet, bare, want)
     values = _numbers(sheet, bare, unit)
     return Limits(np.where(below, -np.inf, values), np.where(above, np.inf, values), unit, np.arange(len(values)))

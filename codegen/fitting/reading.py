@@ -6,17 +6,18 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..arrays import Index
 from ..errors import InputError
 from ..inputs.header import is_blank
+from ..inputs.quantities import starts_with_number
 from ..inputs.sheet import Column, Sheet, read_sheet
 from ..inputs.text import key, quoted
 from ..inputs.units import NO_UNIT
 from . import run_outs
 from .data import Data, Measured, checked
 from .doubts import doubts, ratio_column
-from .forms import converted
+from .forms import as_written, converted
 from .headings import is_count, is_numeric, map_flag, word
 from .limits import Limits, from_one_column, from_two_limits, from_two_lists, without_marks
 from .options import Options
@@ -31,6 +32,7 @@ def read_data(path: Path, wanted: Sequence[Wanted], options: Options) -> Data:
     of_lives = fitted in (LIFE, CYCLES)
     names = [name for want in wanted for name in (*want.names, *want.symbols)]
     sheet = read_sheet(path, [*filter(None, [options.column]), *names], options.file)
+    _refuse_values_as_headings(sheet)
     _reserve_mapped(sheet, wanted)
     found = {want: named_column(sheet, want, options.column if want is fitted else None) for want in wanted}
     for want, named in found.items():
@@ -48,7 +50,8 @@ def read_data(path: Path, wanted: Sequence[Wanted], options: Options) -> Data:
 
     read, labels, notes = [], [], []
     for want, single in singles.items():
-        limits, said = converted(sheet, single, want, from_one_column(sheet, single.column, want), options)
+        written = from_one_column(sheet, as_written(sheet, single, want), want)
+        limits, said = converted(sheet, single, want, written, options)
         _refuse_impossible(sheet, single.column, want, limits)
         read.append(limits)
         labels.append(want.names[0] if said else single.column.name)
@@ -71,6 +74,16 @@ def read_data(path: Path, wanted: Sequence[Wanted], options: Options) -> Data:
     lower, upper = read[-1].lower.repeat(repeats), read[-1].upper.repeat(repeats)
     data = Data(sheet.source, columns, lower, upper, sheet.column_use(), notes, [*sheet.warnings, *warnings])
     return checked(data, of_lives=of_lives)
+
+
+def _refuse_values_as_headings(sheet: Sheet) -> None:
+    """Under an unknown heading, a first value such as <0.1 can pass for the header, and the rows above it be lost."""
+    for column in sheet.columns:
+        if column.heading[:1] in ("<", ">", "≤", "≥") and starts_with_number(column.heading.lstrip("<>≤≥= ")):
+            raise InputError(
+                f"{sheet.source}: {quoted(column.heading)} is a value, but was taken for a heading; "
+                "name the column to fit with --column HEADING"
+            )
 
 
 def _reserve_mapped(sheet: Sheet, wanted: Sequence[Wanted]) -> None:
@@ -149,7 +162,7 @@ def _count_column(sheet: Sheet, *, by_heading: bool) -> Column | None:
     return sheet.roles.get("count")
 
 
-def _counts(sheet: Sheet, column: Column | None) -> NDArray[np.intp]:
+def _counts(sheet: Sheet, column: Column | None) -> Index:
     """How many specimens each row stands for."""
     if column is None:
         return np.ones(len(sheet.row_numbers), int)
