@@ -13,13 +13,16 @@ from typing import Any
 
 import pandas as pd
 
+from .checking.batch import DATA_FRAME
+from .checking.given import proper_name
 from .checking.records import records
 from .edition.edition import open_edition
 from .edition.formats import text_columns
 from .edition.table import Table
 from .fitting.options import Options
+from .inputs.cells import Cell, Grid, Moment, Percentage, Shown, moment_cell
 from .inputs.file_options import FileOptions
-from .inputs.files import Cell, Grid
+from .inputs.header import split_heading
 from .inputs.quantities import as_text
 from .inputs.sheet import Sheet, sheet_under_header
 from .publishing.design_lists import result_columns
@@ -120,11 +123,17 @@ def check(
     check: str | None = None,
     tables: Place | None = None,
     report: Place | None = None,
+    map: Any = None,
+    where: Any = None,
+    encoding: Any = None,
     **named: Any,
 ) -> CheckResult:
-    """Check one design, given by keywords or as a mapping. `psd` and `history` are files or DataFrames."""
-    checker = checking.Checker.open(rule, check, _path(tables))
-    outcome = checker.one(_frames_as_sheets({**(values or {}), **named}))
+    """Check one design, given by keywords or as a mapping.
+
+    `psd` and `history` are files or DataFrames, for which `map`, `where` and `encoding` are as in `check_list`.
+    """
+    checker, typed = _checker(rule, check, tables, {**(values or {}), **named}, map=map, where=where, encoding=encoding)
+    outcome = checker.one(typed)
     _warn(checker.warnings)
     checker.write_results(outcome, None, None, _path(report))
     return replace(CheckResult(**next(records(outcome, checker.edition))), columns=outcome.columns)
@@ -139,34 +148,74 @@ def check_list(
     check: str | None = None,
     tables: Place | None = None,
     output: Place | None = None,
+    map: Any = None,
+    where: Any = None,
+    encoding: Any = None,
     **named: Any,
 ) -> pd.DataFrame:
-    """Check a file of designs, or a DataFrame headed like one. Values given beside it hold for every row."""
-    checker, typed = checking.Checker.open(rule, check, _path(tables)), _frames_as_sheets({**(values or {}), **named})
+    """Check a file of designs, or a DataFrame headed like one. Values given beside it hold for every row.
+
+    `map` gives an input's column, as {name: heading}; an empty heading says that it has none. `where` keeps some rows,
+    as {heading: value or values}. `encoding` is the file's. Where the rule has an input with one of these three names,
+    anything but a dictionary is that input's value.
+
+    Returns the list with its results. Its `attrs["columns"]` has `roles`, `unused`, `defaults` and `rows_passed_over`.
+    """
+    checker, typed = _checker(rule, check, tables, {**(values or {}), **named}, map=map, where=where, encoding=encoding)
     source = None if isinstance(designs, pd.DataFrame) else Path(designs)
     batch = checker.many(source or _sheet(designs), typed)
     _warn(checker.warnings)
     checker.write_results(batch.outcome, batch, _path(output), None, source=source)
-    headings, columns = zip(*result_columns(batch.outcome, batch), strict=True)
-    frame = pd.DataFrame(dict(enumerate(columns))).set_axis(headings, axis=1).astype({"utilisation": float})
+    results = result_columns(batch.outcome, batch)
+    columns = [_frame_column(heading, cells) for heading, cells in results]
+    frame = pd.DataFrame(dict(enumerate(columns))).set_axis([heading for heading, _ in results], axis=1)
+    frame = frame.astype({"utilisation": float})
     if isinstance(designs, pd.DataFrame):
         frame.index = designs.index[[number - 1 for number in batch.sheet.row_numbers]]
+    frame.attrs["columns"] = batch.column_record()
     return frame
+
+
+def _checker(
+    rule: RuleName, check: str | None, tables: Place | None, values: Mapping[str, Any], **options: Any
+) -> tuple[checking.Checker, dict[str, Any]]:
+    """A checker that reads files by `options`, and the values for it. An option may be an input of the rule instead."""
+    checker = checking.Checker.open(rule, check, _path(tables))
+    typed = {name: _sheet(value) if isinstance(value, pd.DataFrame) else value for name, value in values.items()}
+    for name, value in options.items():
+        if value is not None and not isinstance(value, Mapping) and proper_name(name, checker.plan.rule.inputs):
+            typed[name], options[name] = value, None
+    reading = FileOptions.from_python(options["map"], options["where"], options["encoding"])
+    return replace(checker, reading=reading), typed
+
+
+def _frame_column(heading: str, cells: Sequence[Any]) -> list[Any]:
+    """A DataFrame has no number formats: a percentage is in its heading's unit, and 007 is text."""
+    in_percent = split_heading(heading)[1] == "%"
+
+    def value(cell: Any) -> Any:
+        if isinstance(cell, Percentage):
+            return cell.percent if in_percent else float(cell)
+        if isinstance(cell, Shown):
+            return cell.value if isinstance(cell.value, Moment | bool) else str(cell)
+        return cell
+
+    return [value(cell) for cell in cells]
 
 
 def _sheet(frame: pd.DataFrame) -> Sheet:
     rows = [[*map(_cell, row)] for row in (map(str, frame.columns), *frame.itertuples(index=False))]
-    return sheet_under_header(Grid(rows, list(range(len(rows)))), 0, "the DataFrame")
-
-
-def _frames_as_sheets(typed: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: _sheet(value) if isinstance(value, pd.DataFrame) else value for name, value in typed.items()}
+    return sheet_under_header(Grid(rows, list(range(len(rows)))), 0, DATA_FRAME)
 
 
 def _cell(value: Any) -> Cell:
-    if isinstance(value, int | float) and not isinstance(value, bool) and value == value:
-        return value
-    return "" if value is None or value is pd.NA or value != value else as_text(value)
+    if value is None or value is pd.NA or value != value:
+        return ""
+    if isinstance(value, bool):
+        return Shown.of(str(value), value)
+    if isinstance(value, Moment):
+        return moment_cell(value)
+    return value if isinstance(value, int | float) else as_text(value)
 
 
 def beta(

@@ -1,7 +1,15 @@
 """The refusals that reach a user, as a message and never as a traceback."""
 
 import difflib
+import re
 from collections.abc import Iterable
+
+_QUALIFIERS = (
+    {"inside", "inner", "internal"},
+    {"outside", "outer", "external"},
+    {"min", "minimum", "least", "lower"},
+    {"max", "maximum", "greatest", "upper"},
+)
 
 
 class PsfgenError(Exception):
@@ -24,10 +32,17 @@ class ConvergenceError(PsfgenError):
     """A numerical method found no answer."""
 
 
+def means_another(typed: str, known: str) -> bool:
+    """Whether a typed name has a qualifier that a known one lacks: `outside_diameter` is no slip for `diameter`."""
+    typed_words, known_words = (set(re.findall(r"[^\W_]+", text.lower())) for text in (typed, known))
+    return any(typed_words & side and not known_words & side for side in _QUALIFIERS)
+
+
 def suggest(name: str, known: Iterable[str]) -> str:
     """The tail of a message about an unknown name: the nearest known name, or else a short list."""
     names = {candidate.lower(): candidate for candidate in known}
-    nearest = difflib.get_close_matches(name.lower()[:100], names, n=1)
+    alike = [candidate for candidate in names if not means_another(name, candidate)]
+    nearest = difflib.get_close_matches(name.lower()[:100], alike, n=1)
     if nearest:
         return f"; did you mean '{names[nearest[0]]}'?"
     return f"; choose from {', '.join(names.values())}" if 0 < len(names) <= 16 else ""

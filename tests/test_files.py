@@ -86,6 +86,13 @@ FORMS = {
 }
 
 
+def without_columns(result):
+    """Headings are reported as the file spells them."""
+    if isinstance(result, list):
+        return list(map(without_columns, result))
+    return {name: value for name, value in result.items() if name != "columns"}
+
+
 @pytest.mark.parametrize("reader", READERS)
 def test_a_file_reads_alike_however_it_was_saved(psfgen, write, reader):
     sample, command = READERS[reader]
@@ -93,7 +100,7 @@ def test_a_file_reads_alike_however_it_was_saved(psfgen, write, reader):
     def result(path):
         run = psfgen(*(part.format(path) for part in command), "--json")
         assert run.code in (0, 1), run.err
-        return run.json
+        return without_columns(run.json)
 
     expected = result(sample)
     for form, save in FORMS.items():

@@ -7,16 +7,34 @@ from ..inputs.text import key, quoted
 from ..rulebook.rule import Input
 
 
+def proper_name(typed: str, known: Collection[str]) -> str | None:
+    """The one known name that a typed one spells. Where `known` holds inputs by name, their aliases count too."""
+    if typed in known:
+        return typed
+    specs: Mapping[str, Input] = known if isinstance(known, Mapping) else {}
+    alike = [name for name in known if key(name) == key(typed)]
+    alike = alike or [name for name, spec in specs.items() if key(typed) in map(key, spec.aliases)]
+    if len(alike) > 1:
+        # Of names that differ in case only, the case decides.
+        alike = [name for name in alike if name.replace("_", " ") == typed.replace("_", " ")]
+    return alike[0] if len(alike) == 1 else None
+
+
 def by_proper_name(typed: Mapping[str, object], known: Collection[str], owner: str) -> dict[str, object]:
-    """The same values under the rule's own spelling of their names."""
+    """The same values under the rule's own spelling of their names. An unknown name is refused."""
+    for name in (name for name in typed if proper_name(name, known) is None):
+        raise InputError(f"{owner} takes no value {quoted(name)}{suggest(name, known)}")
+    return respelled(typed, known)
+
+
+def respelled(typed: Mapping[str, object], known: Collection[str]) -> dict[str, object]:
+    """As `by_proper_name`, but an unknown name stays as it is."""
     values = {}
     for name, value in typed.items():
-        alike = [name] if name in known else [other for other in known if key(other) == key(name)]
-        if len(alike) != 1:
-            raise InputError(f"{owner} takes no value {quoted(name)}{suggest(name, known)}")
-        if alike[0] in values:
-            raise InputError(f"{alike[0]} is given twice")
-        values[alike[0]] = value
+        proper = proper_name(name, known) or name
+        if proper in values:
+            raise InputError(f"{proper} is given twice")
+        values[proper] = value
     return values
 
 

@@ -1,7 +1,7 @@
 """An outcome as plain data, in the units that people read."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -25,15 +25,16 @@ def shown_values(outcome: Outcome, name: str) -> list[Any]:
     return [None if math.isnan(value) else float(f"{value:.12g}") for value in values]
 
 
-def records(outcome: Outcome, edition: str) -> Iterator[dict[str, Any]]:
-    """The fields of a `CheckResult`, for each design."""
+def records(outcome: Outcome, edition: str, column_use: Mapping[str, Any] | None = None) -> Iterator[dict[str, Any]]:
+    """The fields of a `CheckResult`, for each design. `column_use` says how their list was read."""
+    column_use = column_use or (asdict(outcome.columns) if outcome.columns else None)
     plan, rule = outcome.plan, outcome.plan.rule
     factors, others = plan.factors, [*plan.inputs, *plan.equations]
     columns = {name: shown_values(outcome, name) for name in (*factors, *others)}
     units = {name: rule.shown(rule.quantities[name].unit).text for name in columns if rule.quantities[name].unit.text}
     common = {"units": units, "rule": rule.name, "check": plan.check.name, "edition": edition}
     common |= {"notice": rule.file.notice, "not_covered": tuple(plan.not_covered)}
-    common |= {"columns": asdict(outcome.columns)} if outcome.columns else {}
+    common |= {"columns": column_use} if column_use else {}
     for row, (verdict, utilisation) in enumerate(zip(outcome.verdicts, outcome.utilisation.tolist(), strict=True)):
         record = {
             "verdict": verdict,

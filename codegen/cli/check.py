@@ -47,7 +47,7 @@ class CheckCommand:
             warn(checker.warnings)
         checker.write_results(outcome, batch, self.output, self.report, self.templates, self.source)
         if self.json:
-            say_json_list(records(outcome, checker.edition))
+            say_json_list(records(outcome, checker.edition, batch.column_record() if batch else None))
         else:
             say(
                 list_text(batch, checker.edition, not self.output)

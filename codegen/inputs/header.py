@@ -61,6 +61,19 @@ def is_units_row(row: Sequence[Cell]) -> bool:
     return not any(map(_is_number, words)) and 2 * len(words) <= len(texts)
 
 
+def has_symbols_row(grid: Grid, start: int) -> bool:
+    """Whether the header in row `start` is three rows deep, as in a rule's own workbook: names, symbols and units."""
+    if grid.separator or len(grid.rows) < start + 3:
+        return False
+    header, symbols, units = grid.rows[start : start + 3]
+    if not all(map(is_blank, [*symbols[:1], *units[:1]])) or any(map(_is_number, symbols)):
+        return False
+    unit_texts = [text for text in map(bare_unit, units) if text]
+    if unit_texts:
+        return all(map(is_unit, unit_texts))
+    return "verdict" in (key(str(cell)) for cell in header) and not is_units_row(symbols)
+
+
 def find_header(grid: Grid, names: Collection[str]) -> Header:
     """Of width 0 if there is none. Among equals, the last before the data wins."""
     wanted = {key(name) for name in names}

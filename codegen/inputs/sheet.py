@@ -13,12 +13,14 @@ import numpy as np
 from ..arrays import Array
 from ..errors import InputError, suggest
 from ..results import ColumnUse
-from . import files
+from . import files, workbooks
+from .cells import Cell, Grid, Percentage
+from .encoding import decode_text
 from .file_options import NO_OPTIONS, FileOptions
-from .files import Cell, Grid
-from .header import bare_unit, find_header, is_blank, is_unit, is_units_row, split_heading
+from .header import bare_unit, find_header, has_symbols_row, is_blank, is_unit, is_units_row, split_heading
 from .quantities import DecimalMark, decimal_mark, parse_quantity, plain_number, read_value, starts_with_number
-from .text import key, plain, quoted
+from .row_filter import ColumnValues
+from .text import key, quoted
 from .units import NO_UNIT, Unit, parse_unit
 
 
@@ -28,6 +30,8 @@ class Column:
     name: str
     unit_text: str
     cells: Sequence[Cell]
+    left_out: Sequence[Cell] = ()
+    """The cells of the rows that were passed over. They still show the file's decimal mark."""
 
 
 @dataclass
@@ -44,6 +48,10 @@ class Sheet:
     roles: dict[str, Column] = field(default_factory=dict)
     passed_over: int = 0
     """How many rows `--where` left out."""
+    values_only: bool = False
+    """As for a `Grid`."""
+    overlong: dict[int, str] = field(default_factory=dict)
+    """The text of each row that has too many cells, by its number in the file."""
 
     def use(self, role: str, column: Column) -> Column:
         """Record the role that a column plays."""
@@ -76,19 +84,39 @@ class Sheet:
         rows = list(range(len(self.row_numbers)))
         for heading, values in options.where.items():
             cells = self.column(heading).cells
-            rows = [row for row in rows if any(_matches(cells[row], value) for value in values)]
-            if not rows:
-                held = ", ".join(quoted(cell) for cell in list(dict.fromkeys(cells))[:12])
-                raise InputError(f"{self.source}: --where {heading}={','.join(values)} leaves no row; it holds {held}")
-        if len(rows) < len(self.row_numbers):
-            self.columns = [replace(column, cells=[column.cells[row] for row in rows]) for column in self.columns]
-            self.faults = {place: self.faults[row] for place, row in enumerate(rows) if row in self.faults}
-            self.passed_over, self.row_numbers = (
-                len(self.row_numbers) - len(rows),
-                [self.row_numbers[row] for row in rows],
-            )
+            held = ColumnValues(cells)
+            meant = held.rejoined(heading, values) if heading in options.split_at_commas else values
+            matches = {value: held.matching(value) for value in meant}
+            wanted = set().union(*matches.values())
+            # The cells of a faulty row may have slipped, so it stays, and is reported.
+            rows = [row for row in rows if cells[row] in wanted or row in self.faults]
+            if not rows or not wanted:
+                shown = ", ".join(quoted(cell) for cell in list(dict.fromkeys(cells))[:12])
+                raise InputError(f"{self.source}: --where {heading}={','.join(values)} leaves no row; it holds {shown}")
+            for value in (value for value, found in matches.items() if not found):
+                self.warnings.append(f"{self.source}: --where: no row has {quoted(value)} under {quoted(heading)}")
+        self.passed_over = len(self.row_numbers) - len(rows)
+        self.keep_rows(rows)
         self.options, self.roles = options, {f"where {heading}": self.column(heading) for heading in options.where}
         return self
+
+    def keep_rows(self, rows: Sequence[int]) -> None:
+        """Drop all rows but those at these positions."""
+        dropped = set(range(len(self.row_numbers))).difference(rows)
+        if not dropped:
+            return
+        shortened = {
+            id(column): replace(
+                column,
+                cells=[column.cells[row] for row in rows],
+                left_out=[*column.left_out, *(column.cells[row] for row in dropped)],
+            )
+            for column in self.columns
+        }
+        self.roles = {role: shortened[id(column)] for role, column in self.roles.items()}
+        self.columns = list(shortened.values())
+        self.faults = {place: self.faults[row] for place, row in enumerate(rows) if row in self.faults}
+        self.row_numbers = [self.row_numbers[row] for row in rows]
 
     def find(self, name: str) -> Column | None:
         found = [column for column in self.columns if key(name) in (key(column.name), key(column.heading))]
@@ -97,7 +125,9 @@ class Sheet:
         return found[0] if found else None
 
     def column(self, name: str) -> Column:
-        column = self.find(name)
+        """The column that a user names. The exact spelling tells `t` from `T`."""
+        exact = [column for column in self.columns if name in (column.heading, column.name)]
+        column = exact[0] if len(exact) == 1 else self.find(name)
         if column is None:
             raise InputError(f"{self.source}: no column '{name}'{suggest(name, (c.name for c in self.columns))}")
         return column
@@ -117,7 +147,7 @@ class Sheet:
 
     def settle_decimal_mark(self, columns: Iterable[Column]) -> None:
         """Learn the file's convention from the columns that hold numbers, and not from tags or remarks."""
-        texts = {c for column in columns for c in column.cells if isinstance(c, str)}
+        texts = {c for column in columns for c in (*column.cells, *column.left_out) if isinstance(c, str)}
         if not any("," in text or "，" in text for text in texts) and self.mark is DecimalMark.UNKNOWN:
             texts = {text for text in texts if text.count(".") > 1}
         self.mark = decimal_mark(texts, self.mark)
@@ -165,7 +195,7 @@ class Sheet:
         values = bare.to_si(values) if bare else values
         for position in np.flatnonzero(np.isnan(values)).tolist():
             cell = column.cells[position]
-            if isinstance(cell, files.Percentage):
+            if isinstance(cell, Percentage):
                 cell = f"{cell * 100:.15e} %"
             try:
                 if cell not in read:
@@ -173,6 +203,13 @@ class Sheet:
                 values[position] = read[cell]
             except InputError as error:
                 causes[position] = str(error)
+        if self.values_only and implied and implied.text == "%":
+            for position, cell in enumerate(column.cells):
+                if not isinstance(cell, str) and cell != 0:
+                    causes[position] = (
+                        f"could be {cell:g} % or {100 * cell:g} % in a file of this kind; save it as .xlsx"
+                    )
+                    values[position] = np.nan
         return values, causes
 
     def all_numbers(self, column: Column, wanted: Unit) -> Array:
@@ -187,20 +224,17 @@ class Sheet:
         return values
 
 
-def _matches(cell: Cell, value: str) -> bool:
-    number = plain_number(value, DecimalMark.POINT)
-    if number is not None:
-        return number == plain_number(cell, DecimalMark.POINT)
-    return plain(str(cell)).casefold() == plain(value).casefold()
+def read_sheet(path: Path, names: Collection[str] = (), options: FileOptions = NO_OPTIONS, *, topic: str = "") -> Sheet:
+    """Read a text file or a workbook. `names` are columns that it is likely to have.
 
-
-def read_sheet(path: Path, names: Collection[str] = (), options: FileOptions = NO_OPTIONS) -> Sheet:
-    """Read a CSV, TSV or xlsx file. `names` are columns that it is likely to have."""
-    data, names = files.read_bytes(path), [*names, *options.mapping.values(), *options.where]
-    if files.is_workbook(data, path):
-        grids = files.workbook_grids(data, path)
+    Of a workbook's sheets, one whose name ends in the word `topic` is preferred, if it fits about as well as any.
+    """
+    data, names = files.read_bytes(path), [*names, *filter(None, options.mapping.values()), *options.where]
+    doubt = ""
+    if workbooks.is_workbook(data):
+        grids = workbooks.workbook_grids(data, path)
     else:
-        text = files.decode(data, path)
+        text, doubt = decode_text(data, path, options.encoding)
         heads = [files.text_grid(text, separator, path, head_only=True) for separator in ",;\t| "]
         header, best = max(((find_header(head, names), head) for head in heads), key=lambda pair: pair[0][:2])
         # With one column, commas are decimal marks.
@@ -211,16 +245,21 @@ def read_sheet(path: Path, names: Collection[str] = (), options: FileOptions = N
         example = f" (such as {', '.join(list(names)[:3])})" if names else ""
         raise InputError(f"{path}: found no header row of column names{example} with data under it")
     header, grid = max(found, key=lambda pair: pair[0][:2])
+    rivals = [pair for pair in found if 2 * pair[0].evidence >= header.evidence]
+    on_topic = [pair for pair in rivals if topic and pair[1].sheet.endswith(f" {topic}")]
+    header, grid = max(on_topic or rivals, key=lambda pair: pair[0][:2])
     sheet = sheet_under_header(grid, header.position, f"{path}, sheet '{grid.sheet}'" if len(grids) > 1 else str(path))
-    for other_header, other in found:
-        if other is not grid and 2 * other_header.evidence >= header.evidence:
+    sheet.warnings += [doubt] if doubt else []
+    for _, other in rivals:
+        if other is not grid:
             sheet.warnings.append(f"{path}: only the sheet '{grid.sheet}' is read, not '{other.sheet}'")
     return sheet.with_options(options)
 
 
 def sheet_under_header(grid: Grid, start: int, source: str) -> Sheet:
     header = grid.rows[start]
-    body = [i for i in range(start + 1, len(grid.rows)) if not all(map(is_blank, grid.rows[i]))]
+    first = start + (2 if has_symbols_row(grid, start) else 1)
+    body = [i for i in range(first, len(grid.rows)) if not all(map(is_blank, grid.rows[i]))]
     units: Sequence[Cell] = ()
     if body and is_units_row(grid.rows[body[0]]):
         units = grid.rows[body.pop(0)]
@@ -229,7 +268,7 @@ def sheet_under_header(grid: Grid, start: int, source: str) -> Sheet:
     rows = [grid.rows[i] for i in body]
     width = len(header) if grid.separator else max(len(header), *map(len, rows))
     named = max(i + 1 for i, cell in enumerate(header) if not is_blank(cell))
-    sheet = Sheet(source, [], [grid.numbers[i] for i in body])
+    sheet = Sheet(source, [], [grid.numbers[i] for i in body], values_only=grid.values_only)
     if grid.separator == ";":  # Semicolons hint at decimal commas, so 1.500 needs more evidence.
         sheet.mark = DecimalMark.DOUBTFUL
     usual = max(width, min(map(len, rows)))
@@ -237,6 +276,7 @@ def sheet_under_header(grid: Grid, start: int, source: str) -> Sheet:
         if len(row) > usual or (len(row) > named and not all(map(is_blank, row[width:]))):
             hint = "; put a number with a comma in quotes" if grid.separator == "," else ""
             sheet.faults[position] = f"{len(row)} cells under a header of {named}{hint}"
+            sheet.overlong[sheet.row_numbers[position]] = grid.separator.join(map(str, row))
     for index in range(width):
         heading = str(header[index]).strip() if index < len(header) else ""
         name, unit = split_heading(heading)

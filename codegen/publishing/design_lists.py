@@ -7,14 +7,16 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ..checking.batch import RESULT_COLUMNS, Batch
+from ..checking.batch import Batch
+from ..checking.columns import RESULT_COLUMNS
+from ..checking.given import proper_name
 from ..checking.plan import Plan
 from ..checking.records import shown_values
 from ..checking.runner import Outcome
 from ..edition.edition import DISCLAIMER
 from ..errors import InputError
-from ..inputs.quantities import plain_number
-from ..inputs.sheet import Column
+from ..inputs.cells import Cell, Percentage, Shown
+from ..inputs.quantities import DecimalMark, parse_quantity, plain_number
 from ..inputs.text import inert, key
 
 Columns = list[tuple[str, Sequence[Any]]]
@@ -38,19 +40,58 @@ def result_columns(outcome: Outcome, batch: Batch | None) -> Columns:
     columns += [("verdict", outcome.verdicts), ("utilisation", utilisation)]
     columns += [(_heading(plan, name), shown_values(outcome, name)) for name in plan.factors]
     columns.append(("message", outcome.messages))
-    if batch is None:
-        return columns
-    taken = {key(name) for name in (*given, *plan.factors, *RESULT_COLUMNS)}
-    inputs, mark = {id(column) for column in batch.columns.values()}, batch.sheet.mark
+    return columns if batch is None else _carried_columns(batch) + columns
 
-    def cells(column: Column) -> Sequence[Any]:
-        """An input's numbers become numbers; a tag such as 007 stays as it is."""
-        if id(column) not in inputs:
-            return column.cells
-        return [cell if (number := plain_number(cell, mark)) is None else number for cell in column.cells]
 
-    carried = [("earlier " * (key(c.name) in taken) + c.heading, cells(c)) for c in batch.sheet.columns]
-    return carried + columns
+def _carried_columns(batch: Batch) -> Columns:
+    """The file's own columns, such that a check of the results reads the same designs.
+
+    A column that bears the name of a result, or of an input that it did not give, is headed `earlier ...`.
+    """
+    plan, sheet = batch.outcome.plan, batch.sheet
+    results = {key(name) for name in (*plan.factors, *RESULT_COLUMNS)}
+    roles = {id(column): name for name, column in batch.columns.items()}
+    headings = {column.heading for column in sheet.columns}
+    carried: list[tuple[str, list[Any]]] = []
+    for column in sheet.columns:
+        role, heading = roles.get(id(column)), column.heading
+        owner = proper_name(column.name, plan.rule.inputs)
+        if (owner in plan.inputs and owner != role) or (role is None and key(column.name) in results):
+            while heading in headings:
+                heading = f"earlier {heading}"
+        is_numeric = role is not None and not plan.inputs[role].quantity.options
+        cells = [_with_one_reading(cell, sheet.mark) for cell in column.cells] if is_numeric else list(column.cells)
+        carried.append((heading, cells))
+    # The cells of an overlong row have slipped. It is carried whole in one cell, and so stays an error.
+    first_input = next((place for place, column in enumerate(sheet.columns) if id(column) in roles), 0)
+    for row in sheet.faults:
+        for place, (_, cells) in enumerate(carried[first_input:]):
+            cells[row] = "" if place else sheet.overlong.get(sheet.row_numbers[row], "?")
+    return list(carried)
+
+
+def _with_one_reading(cell: Cell, mark: DecimalMark) -> Cell:
+    """An input's cell with a decimal point, as the results have. One that had two readings gets a question mark."""
+    if not isinstance(cell, str) or isinstance(cell, Shown):
+        return cell
+    if (number := plain_number(cell, mark)) is not None:
+        return number
+    try:
+        number, unit = parse_quantity(cell, mark)
+    except InputError:
+        return f"{cell} ?" if _is_quantity(cell) else cell
+    if unit is None:
+        return number
+    has_foreign_mark = "," in cell or (mark is DecimalMark.COMMA and "." in cell)
+    return f"{number:.15g} {unit.text}" if has_foreign_mark else cell
+
+
+def _is_quantity(text: str) -> bool:
+    try:
+        parse_quantity(text, DecimalMark.POINT)
+    except InputError:
+        return False
+    return True
 
 
 def list_file(path: Path, columns: Columns, plan: Plan, edition: str) -> bytes:
@@ -61,6 +102,8 @@ def list_file(path: Path, columns: Columns, plan: Plan, edition: str) -> bytes:
 
 def _csv(columns: Columns) -> bytes:
     def text(cell: Any) -> Any:
+        if isinstance(cell, Percentage):
+            return str(cell)
         if isinstance(cell, float):
             return repr(float(cell)).removesuffix(".0")
         return inert(cell) if isinstance(cell, str) and not _SIGNED_NUMBER.fullmatch(cell) else cell

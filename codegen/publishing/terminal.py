@@ -10,7 +10,7 @@ from ..checking.runner import ERROR, Outcome
 from ..edition.edition import DISCLAIMER
 from ..edition.table import axis_label
 from ..expressions.readable import digits
-from ..expressions.tree import Call, Name, reach
+from ..expressions.tree import Call, Name, Number, reach
 from ..results import BetaResult, ColumnUse, LookupResult
 from ..rulebook.rule import Axis, Check, Rule
 from .diff import Difference, by_cell
@@ -163,9 +163,16 @@ def list_text(batch: Batch, edition: str, every_row: bool) -> str:
         f"{outcome.verdicts.count(verdict):,} {verdict}" for verdict in ("pass", "fail", "out-of-scope", "error")
     )
     table = [*aligned([("design", "verdict", "utilisation", "message"), *rows], ""), *more, ""] if rows else []
-    return "\n".join(
-        [_title(outcome.plan), "", *table, f"{len(outcome):,} designs: {counts}", *_closing(outcome, edition)]
-    )
+    lines = [_title(outcome.plan), "", *table, f"{len(outcome):,} designs: {counts}"]
+    lines += column_lines(batch.sheet.column_use())
+    lines += section("Defaults taken", aligned((name, _default_text(outcome.plan, name)) for name in batch.defaults))
+    return "\n".join(lines + _closing(outcome, edition))
+
+
+def _default_text(plan: Plan, name: str) -> str:
+    notation, default = Notation(plan.rule, typeset=False), plan.inputs[name].default
+    assert default is not None
+    return notation.value(name, default.value, 7) if isinstance(default, Number) else notation.symbols(default)
 
 
 def lookup_text(result: LookupResult) -> str:

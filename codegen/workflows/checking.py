@@ -9,9 +9,10 @@ from pathlib import Path
 from ..checking.batch import Batch, check_sheet
 from ..checking.cell import look_up
 from ..checking.definitions import Tables
-from ..checking.given import missing_message
+from ..checking.given import missing_message, proper_name
 from ..checking.plan import Plan, make_plan
 from ..checking.runner import Outcome, run
+from ..checking.spectral import SOURCES
 from ..checking.spectrum_verdicts import judge_spectrum
 from ..edition.edition import Edition, open_edition
 from ..edition.label import edition_label
@@ -92,12 +93,28 @@ class Checker:
         return replace(judge_spectrum(outcome, given.spectrum), columns=sheet.column_use() if sheet else None)
 
     def many(self, source: Path | Sheet, typed: Mapping[str, object]) -> Batch:
-        given = read_given(self.plan, typed, NO_OPTIONS)
+        """Check a list, with the `typed` values for every row."""
+        for_list, for_spectrum = self._shared_reading(typed)
+        given = read_given(self.plan, typed, for_spectrum)
         self.warnings.extend(given.warnings)
-        sheet = source if isinstance(source, Sheet) else read_sheet(source, [*self.plan.inputs, "tag"])
-        batch = check_sheet(self.plan, sheet, given.values)
-        self.warnings.extend(sheet.warnings)
+        if isinstance(source, Sheet):
+            sheet = source.with_options(for_list)
+        else:
+            names = [text for name, spec in self.plan.inputs.items() for text in (name, *spec.aliases)]
+            sheet = read_sheet(source, [*names, "tag"], for_list, topic=self.plan.check.name)
+        try:
+            batch = check_sheet(self.plan, sheet, given.values)
+        finally:
+            self.warnings.extend(sheet.warnings)
         return replace(batch, outcome=judge_spectrum(batch.outcome, given.spectrum))
+
+    def _shared_reading(self, typed: Mapping[str, object]) -> tuple[FileOptions, FileOptions]:
+        """The options for a list, and for a spectrum's file beside it: that takes each `--map` that names no input."""
+        inputs, mapping = self.plan.rule.inputs, self.reading.mapping
+        has_spectrum = any(proper_name(name, SOURCES) and not proper_name(name, inputs) for name in typed)
+        others = {name: mapping[name] for name in mapping if has_spectrum and not proper_name(name, inputs)}
+        own = {name: heading for name, heading in mapping.items() if name not in others}
+        return replace(self.reading, mapping=own), FileOptions(others)
 
     def write_blank(self, path: Path) -> None:
         if path.exists():

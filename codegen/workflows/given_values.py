@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ..checking.given import by_proper_name, read_values
+from ..checking.given import by_proper_name, read_values, respelled
 from ..checking.plan import Plan
 from ..checking.spectral import (
     INTERPOLATION,
@@ -31,6 +31,7 @@ class Given:
 def read_given(plan: Plan, typed: Mapping[str, object], options: FileOptions) -> Given:
     """Read the values as they were typed. `options` are for the file of a PSD or a history."""
     rule = plan.rule
+    typed = respelled(typed, rule.inputs)
     for name in (name for name in typed if name in rule.file.parameters):
         raise InputError(f"{name} is a parameter, which the edition fixes; change it with `psfgen build --set`")
     words = [word for word in (*SOURCES, INTERPOLATION) if word not in rule.inputs] if rule.file.spectrum else []

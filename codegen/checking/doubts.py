@@ -1,0 +1,163 @@
+"""Whether a column that a list does not use could change its verdicts.
+
+A column is refused where it may well be an input that took its default: it has that input's dimension and a likely
+size, or holds its options, or has numbers under a heading that abbreviates it. Where the evidence is weaker, as for
+any pure number, a refusal would hit harmless columns, and there is a warning.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError
+from ..inputs.cells import Cell, Shown
+from ..inputs.header import is_blank
+from ..inputs.quantities import starts_with_number
+from ..inputs.sheet import Column, Sheet
+from ..inputs.text import key, plain, quoted
+from ..rulebook.rule import Input
+from .columns import described, how_to_settle, unknown_columns
+from .runner import Outcome
+
+_LIKELY_RATIO = 10
+"""A value within this factor of an input's default is of a likely size."""
+_MOST_SAMPLED = 2000
+_COUNT_WORDS = {"count", "qty", "quantity", "pcs", "pieces"}
+_FILTER_WORDS = {"status", "include", "included", "exclude", "excluded", "active", "skip", "ignore", "valid"}
+_FLAGS = {"yes", "no", "y", "n", "true", "false", "0", "1", "x", ""}
+
+
+class Doubt(NamedTuple):
+    """`evidence` completes the sentence "the column ... is not used, and"."""
+
+    evidence: str
+    is_strong: bool
+
+
+def judge_unused(sheet: Sheet, outcome: Outcome, defaulted: Sequence[str]) -> None:
+    """Raise the strong doubts about the inputs in `defaulted`, and add all others to the sheet's warnings."""
+    plan = outcome.plan
+    refusals: list[str] = []
+    for column in unknown_columns(plan, sheet):
+        if column.name in plan.rule.file.parameters:
+            continue
+        opening = f"{sheet.source}: the column {quoted(column.heading)} is not used, and"
+        sample = _sample(column)
+        found = [(plan.inputs[name], _doubt(sheet, sample, outcome, name)) for name in defaulted]
+        doubts = [(spec, doubt) for spec, doubt in found if doubt]
+        for spec, doubt in doubts:
+            text = (
+                f"{opening} {doubt.evidence} {described(spec)}, which took its default. {how_to_settle(spec, column)}"
+            )
+            (refusals if doubt.is_strong else sheet.warnings).append(text)
+        if any(column is unused for unused in sheet.unused) and (remark := _about_rows(column, sample)):
+            sheet.warnings.append(f"{opening} {remark}")
+    if refusals:
+        raise InputError("\n".join(refusals))
+
+
+def _sample(column: Column) -> Column:
+    """The column with its different cells only, and none that is blank."""
+    filled = [cell for cell in dict.fromkeys(column.cells) if not is_blank(cell)]
+    return replace(column, cells=filled[:_MOST_SAMPLED])
+
+
+def _doubt(sheet: Sheet, sample: Column, outcome: Outcome, name: str) -> Doubt | None:
+    spec = outcome.plan.inputs[name]
+    if spec.quantity.options:
+        return _choice_doubt(sample, spec)
+    if not any(map(_is_amount, sample.cells)):
+        return None
+    wanted, stated = spec.quantity.unit, sheet.unit_if_any(sample)
+    has_unit = stated is not None and bool(stated.text)
+    if stated is not None and has_unit and not stated.converts_to(wanted):
+        return None
+    if _is_named_like(sample, spec):
+        return Doubt("is named like", True)
+    # Brackets that hold no unit, as in 'allowance (future)', are passed over.
+    readable = sample if stated is not None else replace(sample, unit_text="")
+    values = sheet.numbers(readable, wanted, wanted)[0]
+    is_likely = _is_likely(values, outcome, name)
+    if has_unit and wanted.text and not wanted.dimension.is_pure:
+        return Doubt("has the dimension of", is_likely)
+    if has_unit and wanted.text:
+        return Doubt("has the unit of", is_likely)
+    return Doubt("holds numbers that could be", False) if is_likely and not _is_numbering(sample, values) else None
+
+
+def _choice_doubt(sample: Column, spec: Input) -> Doubt | None:
+    options = {key(option) for option in spec.quantity.options}
+    texts = [key(_text(cell)) for cell in sample.cells]
+    held = [text for text in texts if text in options]
+    if not held:
+        return None
+    # Any column may hold yes, no or a number.
+    is_telling = 2 * len(held) >= len(texts) and any(text not in _FLAGS and not text.isdigit() for text in held)
+    return Doubt("holds options of", is_telling or _is_named_like(sample, spec))
+
+
+def _text(cell: Cell) -> str:
+    return f"{cell:g}" if isinstance(cell, float) else str(cell)
+
+
+def _is_amount(cell: Cell) -> bool:
+    """A number, but no date and no tag such as 007."""
+    if not isinstance(cell, str):
+        return True
+    return starts_with_number(cell) and not isinstance(cell, Shown) and not re.fullmatch(r"0\d+", cell)
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+", plain(text).casefold())
+
+
+def _is_named_like(column: Column, spec: Input) -> bool:
+    """Whether a heading is made of an input's words, of their initials, or of its symbol and a suffix."""
+    quantity, typed = spec.quantity, key(column.name).replace(".", "")
+    labels = [_words(text) for text in (quantity.name, quantity.description, *spec.aliases)]
+    initials = ["".join(word[0] for word in words) for words in labels]
+    symbol, heading_words = key(quantity.symbol), set(_words(column.name))
+    is_in_words = len(typed) > 3 and any(heading_words <= set(words) for words in labels)
+    is_initials = len(typed) > 1 and any(letters.endswith(typed) for letters in initials)
+    return is_in_words or is_initials or (len(symbol) > 2 and typed.startswith(symbol))
+
+
+def _is_likely(values: Array, outcome: Outcome, name: str) -> bool:
+    """Whether some value is in the input's range, and of the size of its default.
+
+    A default of zero has no size. Then a value must be no larger than the designs' other inputs of that dimension.
+    """
+    inputs = outcome.plan.inputs
+    spec = inputs[name]
+    values = values[~np.isnan(values)]
+    sizes = np.abs(values[np.asarray(spec.admits(values))])
+    defaults = np.abs(outcome.values[name][~np.isnan(outcome.values[name])])
+    if defaults.any():
+        return bool(np.any((sizes >= defaults.min() / _LIKELY_RATIO) & (sizes <= defaults.max() * _LIKELY_RATIO)))
+    alike = [other for other in inputs if inputs[other].quantity.unit.converts_to(spec.quantity.unit)]
+    largest = max(np.nan_to_num(np.abs(outcome.values[other])).max() for other in alike)
+    return bool(np.any(sizes <= (largest or np.inf)))
+
+
+def _is_numbering(sample: Column, values: Array) -> bool:
+    """Whether a column only numbers the rows: by its heading, or as 1, 2, 3 and so on."""
+    is_named_so = bool(set(_words(sample.name)) & {"id", "no", "nr", "tag", "item", "row", "year"})
+    in_order = [str(number) for number in range(1, len(values) + 1)]
+    return is_named_so or (len(values) > 2 and [_text(cell).strip() for cell in sample.cells] == in_order)
+
+
+def _about_rows(column: Column, sample: Column) -> str:
+    """A remark on a column that could count the rows, or mark those to check. Neither changes a row's verdict."""
+    words = set(_words(column.name))
+    texts = {key(_text(cell)) for cell in sample.cells}
+    if words & _COUNT_WORDS and all(text.isdigit() for text in texts) and texts - {"1"}:
+        return "could be a count: each row is counted as one design"
+    kinds = len(texts) + any(map(is_blank, column.cells))
+    if kinds in (2, 3) and (words & _FILTER_WORDS or texts <= _FLAGS):
+        flag = f'--where "{column.name}={_text(sample.cells[0])}"'
+        return f"could mark the rows to check: all are checked, unless you choose, as in {flag}"
+    return ""

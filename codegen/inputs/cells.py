@@ -1,0 +1,66 @@
+"""The cells of a data file: text, numbers, and those that a workbook shows otherwise than it stores them."""
+
+from __future__ import annotations
+
+import datetime
+from dataclasses import dataclass
+
+Cell = str | float
+NO_RESULT = "a formula with no stored result (open and save the workbook)"
+Moment = datetime.date | datetime.time | datetime.timedelta
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Cells by row, with each row's number in its file.
+
+    `values_only` is for a workbook whose reader sees no number formats, and takes an error for an empty cell.
+    """
+
+    rows: list[list[Cell]]
+    numbers: list[int]
+    separator: str = ""
+    sheet: str = ""
+    values_only: bool = False
+
+
+class Percentage(float):
+    """A fraction that its workbook shows as a percentage."""
+
+    number_format = "0%"
+
+    @classmethod
+    def of(cls, fraction: float, number_format: str) -> Percentage:
+        cell = cls(fraction)
+        cell.number_format = number_format
+        return cell
+
+    @property
+    def percent(self) -> float:
+        return float(f"{self * 100:.15g}")
+
+    def __str__(self) -> str:
+        return f"{self * 100:.15g}%"
+
+
+class Shown(str):
+    """The text of a date, a truth value or a number such as 007. It keeps the value and format to write back."""
+
+    value: Moment | float
+    number_format: str
+
+    @classmethod
+    def of(cls, text: str, value: Moment | float, number_format: str = "") -> Shown:
+        cell = cls(text)
+        cell.value, cell.number_format = value, number_format
+        return cell
+
+
+def moment_cell(value: Moment, number_format: str = "") -> Shown:
+    """A date, a time or a duration, with its text in ISO order."""
+    if isinstance(value, datetime.timedelta):
+        return Shown.of(str(value), value, number_format or "[h]:mm:ss")
+    if isinstance(value, datetime.time):
+        return Shown.of(str(value), value, number_format or "hh:mm:ss")
+    text = str(value).removesuffix(" 00:00:00")
+    return Shown.of(text, value, number_format or ("yyyy-mm-dd hh:mm:ss" if " " in text else "yyyy-mm-dd"))

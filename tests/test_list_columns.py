@@ -1,0 +1,181 @@
+"""Which column of a list plays which role, and the doubts about those that play none."""
+
+import io
+import warnings
+
+import pandas as pd
+import pytest
+from helpers import CRACK, EXAMPLES, RULES, arguments
+
+import codegen
+from codegen.errors import InputError
+
+BRACKET = """
+format = 1
+[inputs]
+load = { unit = "kN", aliases = ["Kraft"] }
+t = { unit = "mm", default = 10 }
+T = { unit = "degC", default = 20 }
+where = { default = 1 }
+[choices.inspection]
+default = "full"
+options.None = { capacity = "50 kN" }
+options.full = { capacity = "100 kN" }
+[checks.main]
+require = "load * where <= capacity * t / (10 mm) * (293.15 K) / T"
+"""
+PIPE = (
+    "tag,diameter [in],thickness [in],remaining_thickness [in],flaw_length [in],design_pressure [psi],"
+    "allowable_stress [psi],tensile_strength [ksi],yield_stress [ksi],{}\nLTA-1,2.9,0.3,0.12,6,1480,20000,60,35,{}\n"
+)
+
+
+@pytest.fixture
+def bracket(psfgen, write):
+    rule = write(BRACKET)
+    return lambda text, *more: psfgen("check", rule, "--input", write(text, "list.csv"), *more)
+
+
+@pytest.fixture
+def pipe(psfgen, write):
+    return lambda heading, cell, *more: psfgen(
+        "check", "metal-loss", "--input", write(PIPE.format(heading, cell), "list.csv"), *more
+    )
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [
+        *((f"{name} [in]", "0.05") for name in ("corrosion allowance", "CA", "FCAml", "Zuschlag")),
+        *((name, "0.05") for name in ("corrosion allowance", "CA", "FCAml", "C.A. (future)")),
+        ("Zuschlag", "1.27 mm"),
+    ],
+)
+def test_a_column_that_may_be_a_defaulted_input_is_refused(pipe, heading, cell):
+    run = pipe(heading, cell)
+    assert run.code == 2
+    assert '--map future_corrosion="' in run.err
+
+
+def test_each_flag_that_a_refusal_shows_settles_it(pipe):
+    (mapped,) = pipe("CA [in]", "0.05", "--map", "future_corrosion=CA", "--json").json
+    assert (mapped["verdict"], mapped["utilisation"]) == ("fail", pytest.approx(1.347, abs=1e-3))
+    assert mapped["columns"]["roles"]["future_corrosion"] == "CA [in]"
+    for flags in (["--map", "future_corrosion="], ["future_corrosion=0"]):
+        run = pipe("CA [in]", "0.05", *flags)
+        assert (run.code, run.err) == (0, "")
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("elevation [m]", "12"), ("Zuschlag", "1.5")])
+def test_weaker_evidence_is_a_warning_by_name(pipe, heading, cell):
+    run = pipe(heading, cell)
+    assert run.code == 0
+    assert f"'{heading}' is not used" in run.err
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"), [("T [degC]", "80"), ("year", "2019"), ("asset", "007"), ("seen", "2024-04-01"), ("by", "JS")]
+)
+def test_a_harmless_column_is_only_listed(pipe, heading, cell):
+    run = pipe(heading, cell)
+    assert (run.code, run.err) == (0, "")
+    assert f"'tag', '{heading}'" in run.out
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_no_sample_list_has_a_warning_nor_have_its_results(rule, tmp_path):
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", UserWarning)
+        for check in codegen.list_rules().set_index("rule").checks[rule]:
+            first = codegen.check_list(rule, EXAMPLES / "designs" / f"{rule}.csv", check=check)
+            assert list(codegen.check_list(rule, first, check=check).verdict) == list(first.verdict)
+
+
+def test_roles_unused_columns_and_defaults_are_reported(bracket):
+    text = "tag,Kraft [kN],t [mm],T [degC]\nA,80,5,20\n"
+    (design,) = bracket(text, "--json").json
+    assert design["utilisation"] == pytest.approx(1.6)
+    assert design["columns"] == {
+        "roles": {"load": "Kraft [kN]", "t": "t [mm]", "T": "T [degC]"},
+        "unused": ["tag"],
+        "rows_passed_over": 0,
+        "defaults": ["where", "inspection"],
+    }
+    assert "Defaults taken\n  where       1\n  inspection  full" in bracket(text).out
+
+
+def test_an_alias_names_a_value_but_not_twice(write, bracket):
+    assert codegen.check(write(BRACKET), kraft="80 kN").utilisation == pytest.approx(0.8)
+    assert "stands 2 times" in bracket("load [kN],Kraft [kN]\n1,2\n").err
+
+
+def test_a_column_of_options_is_refused_where_the_choice_took_its_default(bracket):
+    assert '--map inspection="NDT"' in bracket("load [kN],NDT\n80,None\n80,full\n").err
+
+
+def test_an_empty_column_does_not_hide_a_doubt(bracket):
+    assert '--map t="wall"' in bracket("load [kN],t [mm],wall [mm]\n80,,5\n").err
+
+
+def test_a_count_and_a_mark_are_named(bracket):
+    run = bracket("load [kN],qty,include\n80,40,yes\n90,25,no\n")
+    assert run.code == 0
+    assert "could be a count" in run.err
+    assert '--where "include=yes"' in run.err
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["--map", "lod=tag"], "did you mean 'load'"),
+        (["--map", "load=force"], "no column 'force'"),
+        (["--map", "load=load", "load=1 kN"], "both by --map and for every row"),
+    ],
+)
+def test_a_wrong_map_is_refused(bracket, flags, cause):
+    assert cause in bracket("tag,load [kN]\nA,80\n", *flags).err
+
+
+@pytest.mark.parametrize(
+    ("where", "loads"), [("0.5", [2]), ("0,5", [2]), ("0,1;0,5", [1, 2]), ("0;1", [3, 4]), ("0,1;", [1])]
+)
+def test_where_copes_with_decimal_commas(bracket, where, loads):
+    run = bracket("load [kN];R\n1;0,1\n2;0,50\n3;0\n4;1\n", "--where", f"R={where}", "--json")
+    assert [design["values"]["load"] for design in run.json] == loads
+
+
+def test_where_refuses_two_readings_and_keeps_the_files_decimal_mark(bracket):
+    assert "one value or two" in bracket("load [kN];R\n1;0,1\n3;0\n4;1\n", "--where", "R=0,1").err
+    run = bracket("load [kN]\tunit\n1.500\ta\n2,5\tb\n", "--where", "unit=a,c", "--json")
+    assert run.json[0]["values"]["load"] == 1500
+    assert "no row has 'c'" in run.err
+
+
+def test_python_takes_the_same_options_and_an_input_of_such_a_name(write):
+    frame = pd.DataFrame({"F [kN]": [10, 20], "unit": ["a", "b"]}, index=[7, 8])
+    result = codegen.check_list(write(BRACKET), frame, {"where": 2}, map={"load": "F"}, where={"unit": "b"})
+    assert result.utilisation.to_dict() == {8: pytest.approx(0.4)}
+    assert result.attrs["columns"]["roles"] == {"where unit": "unit", "load": "F [kN]"}
+    assert list(codegen.check_list(write(BRACKET), frame, map={"load": "F"}, where=3).utilisation) == [0.3, 0.6]
+
+
+def test_an_option_that_pandas_lost_is_reported(write):
+    frame = pd.read_csv(io.StringIO("load [kN],inspection\n80,None\n"))
+    with pytest.warns(UserWarning, match="keep_default_na"):
+        assert codegen.check_list(write(BRACKET), frame).message[0] == "inspection is blank: its default is used"
+
+
+def test_an_outside_diameter_is_never_offered_as_the_inside_one(psfgen, write):
+    rule = write('format = 1\n[inputs]\ndiameter = { unit = "mm" }\n[checks.c]\nrequire = "diameter <= 1 m"')
+    with pytest.raises(InputError) as refusal:
+        codegen.check(rule, outside_diameter="1 m")
+    assert "did you mean" not in str(refusal.value)
+    assert "another quantity" in psfgen("check", rule, "--input", write("outside_diameter [mm]\n9\n", "list.csv")).err
+
+
+def test_a_column_that_map_overrules_cannot_come_back_through_the_results(psfgen, write):
+    fixed = arguments({name: value for name, value in CRACK.items() if name != "stress"})
+    path = write("stress [MPa],peak [MPa]\n100,300\n", "list.csv")
+    assert psfgen("check", "fad-crack", *fixed, "--input", path, "--map", "stress=peak", "--output", "r.csv").code == 1
+    assert psfgen("check", "fad-crack", "--input", "r.csv", "--map", "stress=peak").code == 1
+    assert psfgen("check", "fad-crack", "--input", "r.csv").code == 2
