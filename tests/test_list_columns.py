@@ -117,6 +117,10 @@ def test_an_empty_column_does_not_hide_a_doubt(bracket):
     assert '--map t="wall"' in bracket("load [kN],t [mm],wall [mm]\n80,,5\n").err
 
 
+def test_a_row_of_totals_is_named(bracket):
+    assert "row 4: 'Total' is read as data" in bracket("tag,load [kN]\na,10\nb,20\nTotal,30\n").err
+
+
 def test_a_count_and_a_mark_are_named(bracket):
     run = bracket("load [kN],qty,include\n80,40,yes\n90,25,no\n")
     assert run.code == 0

@@ -23,6 +23,9 @@ from .row_filter import ColumnValues
 from .text import key, quoted
 from .units import NO_UNIT, Unit, parse_unit
 
+_LAST_ROWS = 3
+_SUMMARY_WORDS = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "mean", "average", "合計", "平均"}
+
 
 @dataclass(frozen=True)
 class Column:
@@ -288,4 +291,24 @@ def sheet_under_header(grid: Grid, start: int, source: str) -> Sheet:
             if below and not unit:
                 heading, unit = f"{heading} [{below}]", below
             sheet.columns.append(Column(heading, name, unit, cells))
+    sheet.warnings += _summary_warnings(sheet)
     return sheet
+
+
+def _summary_warnings(sheet: Sheet) -> list[str]:
+    """A warning for each of the last rows that is labelled like a total or a mean of those above it."""
+    count = len(sheet.row_numbers)
+    warnings = []
+    for column in sheet.columns:
+        labelled = [row for row in range(max(count - _LAST_ROWS, 1), count) if _is_summary(column.cells[row])]
+        # Where such words also stand higher up, they name the rows.
+        if labelled and not any(map(_is_summary, column.cells[: labelled[0]])):
+            warnings += [
+                f"{sheet.place(row)}: {quoted(column.cells[row])} is read as data; if it sums up other rows, delete it"
+                for row in labelled
+            ]
+    return warnings
+
+
+def _is_summary(cell: Cell) -> bool:
+    return isinstance(cell, str) and key(cell).rstrip(":") in _SUMMARY_WORDS
