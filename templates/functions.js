@@ -34,9 +34,10 @@ const FUNCTIONS = (() => {
     return (Math.sqrt(2 * Math.PI) * Math.exp((x - 0.5) * Math.log(x) - x + series)) / product;
   }
 
-  const plain = "min max abs sqrt exp log log10 sin cos tan asin acos atan atan2 sinh cosh tanh floor".split(" ");
+  const plain = "min max abs sqrt exp log log10 sin cos tan asin acos atan sinh cosh tanh floor".split(" ");
   return {
     ...Object.fromEntries(plain.map((name) => [name, Math[name]])),
+    atan2: (a, b) => Math.atan2(a + 0, b + 0), // Adding zero turns -0 into 0, as in a spreadsheet.
     lt: test((a, b) => a < b),
     le: test((a, b) => a <= b),
     gt: test((a, b) => a > b),

@@ -267,3 +267,8 @@ def test_a_bad_first_value_is_not_taken_for_the_header(psfgen, write, heading, f
 def test_one_column_of_results_keeps_its_values_and_its_unit(write, text):
     mean = codegen.fit("scatter", write(text, "data.csv")).parameters["mean"]
     assert (mean.value, mean.unit) == (3, "MPa")
+
+
+def test_a_row_of_units_must_agree_with_the_headings_in_its_zero_too(write):
+    with pytest.raises(codegen.PsfgenError, match="the row under it says '°C'"):
+        codegen.fit("scatter", write("tag,T [K]\n,°C\na,20\nb,22\nc,25\nd,27\ne,21\n", "data.csv"))

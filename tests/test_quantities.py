@@ -7,6 +7,7 @@ from codegen import PsfgenError
 from codegen.inputs import unit_names
 from codegen.inputs.quantities import DecimalMark, decimal_mark, read_value
 from codegen.inputs.units import parse_unit, unit_choices, us_unit
+from codegen.rulebook.rule import Quantity
 
 UNITS = pint.UnitRegistry()
 
@@ -144,3 +145,11 @@ def test_any_text_gives_a_finite_number_or_a_refusal(text):
         assert str(error)
     else:
         assert value - value == 0
+
+
+def test_an_option_is_not_taken_for_one_with_other_digits():
+    grade = Quantity("grade", options=("1-2", "-1", "Type 316"))
+    assert [grade.read(text) for text in ("1-2", "1 - 2", "-1", "type316")] == [0, 0, 1, 2]
+    for text in ("12", "1"):
+        with pytest.raises(PsfgenError, match="is not an option"):
+            grade.read(text)

@@ -92,8 +92,12 @@ FUNCTIONS = {
     "asin": Function(1, np.arcsin, (lambda y, a: 1 / np.sqrt(1 - a * a),)),
     "acos": Function(1, np.arccos, (lambda y, a: -1 / np.sqrt(1 - a * a),)),
     "atan": Function(1, np.arctan, (lambda y, a: 1 / (1 + a * a),)),
+    # Adding zero turns -0 into 0, the only zero that a spreadsheet has.
     "atan2": Function(
-        2, np.arctan2, (lambda y, a, b: b / (a * a + b * b), lambda y, a, b: -a / (a * a + b * b)), "compare"
+        2,
+        lambda a, b: np.arctan2(a + 0.0, b + 0.0),
+        (lambda y, a, b: b / (a * a + b * b), lambda y, a, b: -a / (a * a + b * b)),
+        "compare",
     ),
     "sinh": Function(1, np.sinh, (lambda y, a: np.cosh(a),)),
     "cosh": Function(1, np.cosh, (lambda y, a: np.sinh(a),)),

@@ -28,7 +28,8 @@ def is_blank(cell: Cell) -> bool:
 
 
 def _is_number(cell: Cell) -> bool:
-    return not isinstance(cell, str) or starts_with_number(cell)
+    """A bound such as <0.1 counts: it is data, and no heading."""
+    return not isinstance(cell, str) or starts_with_number(cell.lstrip("<>≤≥= "))
 
 
 def split_heading(cell: Cell) -> tuple[str, str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import math
 import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -259,6 +260,10 @@ def read_sheet(path: Path, names: Collection[str] = (), options: FileOptions = N
     return sheet.with_options(options)
 
 
+def _same_unit(one: Unit, other: Unit) -> bool:
+    return one.converts_to(other) and math.isclose(one.size, other.size) and one.offset == other.offset
+
+
 def sheet_under_header(grid: Grid, start: int, source: str) -> Sheet:
     header = grid.rows[start]
     first = start + (2 if has_symbols_row(grid, start) else 1)
@@ -284,7 +289,7 @@ def sheet_under_header(grid: Grid, start: int, source: str) -> Sheet:
         heading = str(header[index]).strip() if index < len(header) else ""
         name, unit = split_heading(heading)
         below = bare_unit(units[index]) if index < len(units) else ""
-        if is_unit(unit) and is_unit(below) and parse_unit(unit).size != parse_unit(below).size:
+        if is_unit(unit) and is_unit(below) and not _same_unit(parse_unit(unit), parse_unit(below)):
             raise InputError(f"{source}, column {quoted(heading)}: the row under it says {quoted(below)}")
         cells = [row[index] if index < len(row) else "" for row in rows]
         if heading or not all(map(is_blank, cells)):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,7 +15,7 @@ from ..arrays import Array
 from ..errors import InputError, suggest
 from ..expressions.tree import Node, Number
 from ..inputs.quantities import read_value
-from ..inputs.text import key, quoted
+from ..inputs.text import key, plain, quoted
 from ..inputs.units import NO_UNIT, Unit, us_unit
 from .schema.file import CheckEntry, FactorEntry, RuleFile
 from .schema.tables import AnyTable
@@ -58,10 +59,17 @@ class Quantity:
         if not self.options:
             return read_value(value, self.unit, implied=implied)
         typed = f"{value:g}" if isinstance(value, float) else str(value)
-        places = [i for i, option in enumerate(self.options) if key(option) == key(typed)]
-        if not places:
+        if typed in self.options:
+            return float(self.options.index(typed))
+        places = [i for i, option in enumerate(self.options) if _option_key(option) == _option_key(typed)]
+        if len(places) != 1:
             raise InputError(f"{quoted(typed)} is not an option{suggest(typed, self.options)}")
         return float(places[0])
+
+
+def _option_key(text: str) -> tuple[str, list[str]]:
+    """Case and spacing make no other option, but 1-2 is not 12, nor -1 the same as 1."""
+    return key(text), re.findall(r"^-(?=\d)|\d+", plain(text))
 
 
 @dataclass(frozen=True)
