@@ -2,6 +2,7 @@
 
 import pytest
 
+import codegen
 from codegen import PsfgenError
 from codegen.expressions.program import evaluate
 from codegen.expressions.tree import Name, inline
@@ -152,3 +153,29 @@ def test_a_check_gives_the_verdict_for_any_spelling(psfgen, write):
     path = write(RULE + '[checks.a]\nrequire = "T <= 425 degC + 10 delta_degC"')
     verdicts = [psfgen("check", path, f"T={typed}").code for typed in ("434 °C", "436 °C", "550 (°C)", "550 °C.")]
     assert verdicts == [0, 1, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("require", "cause"),
+    [
+        ("(T - T0) / time <= 55 degC / 1 h", "a rate or a gradient"),
+        ("(T - T0) / 50 degC <= 1", "compares an absolute temperature"),
+        ("(T - T0) / limit <= 1", "difference"),
+        ("T >= -T0", "negates"),
+        ("(T - T0) / time <= 55 delta_degC / 1 h", None),
+        ("(T - T0) / T <= 1", None),
+        ("T >= -29 degC", None),
+    ],
+)
+def test_a_quotient_or_a_sign_hides_no_absolute_temperature(write, require, cause):
+    inputs = 'T = { unit = "degC" }\nT0 = { unit = "degC" }\ntime = { unit = "h" }\nlimit = { unit = "K" }'
+    rule = write(f'format = 1\n[inputs]\n{inputs}\n[checks.c]\nrequire = "{require}"\n')
+    design = {"T": "50 C", "T0": "0 C", "time": "1 h", "limit": "50 C"}
+    design = {
+        name: value for name, value in design.items() if name in require.replace("(", " ").replace(")", " ").split()
+    }
+    if cause is None:
+        assert codegen.check(rule, design).verdict == "pass"
+    else:
+        with pytest.raises(codegen.PsfgenError, match=cause):
+            codegen.check(rule, design)

@@ -13,11 +13,12 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from ..inputs.dimensions import TEMPERATURE, Dimension
-from ..inputs.units import Reading, Unit
+from ..inputs.units import Reading, Unit, parse_unit
 from .tree import COMPARISONS, Call, ExpressionError, Name, Node, Number, names_in, walk
 
 HINT = "write a difference in delta_degC, delta_degF or K, as in 10 delta_degC"
 _DEGREE = re.compile(r"(?:deg|\b)[CF]\b")
+_RATES = [parse_unit(text).dimension for text in ("K/s", "K/m")]
 _CLOSE = 1e-9
 _SOME = 1e-6  # The least that a factor of unknown size is taken to be.
 _SMALL_SHARE = 0.25  # Of an absolute temperature, so small a share may well serve as a difference.
@@ -139,6 +140,12 @@ class TemperatureCheck:
         dimension = self.dimensions[id(node)]
         return dimension is not None and dimension.matches(TEMPERATURE)
 
+    def _is_rate(self, product: Node) -> bool:
+        """Whether a product is one temperature over one time or length."""
+        dimension = self.dimensions[id(product)]
+        dimensional = [factor for factor, _ in _factors(product) if not self._is_pure(factor)]
+        return dimension is not None and len(dimensional) == 2 and any(map(dimension.matches, _RATES))
+
     def _is_pure(self, node: Node) -> bool:
         dimension = self.dimensions[id(node)]
         return dimension is None or dimension.is_pure
@@ -151,6 +158,9 @@ class TemperatureCheck:
         if _is_product(node):
             return self._of_product(node)
         assert isinstance(node, Call)
+        if node.op in COMPARISONS:
+            self._of_ratio(*node.args)
+            self._of_ratio(*reversed(node.args))
         if not any(map(self._is_temperature, node.args)):
             return Level()
         args = [self.found[id(argument)] for argument in node.args]
@@ -163,6 +173,14 @@ class TemperatureCheck:
             return Level() if node.op in COMPARISONS else chosen
         settled = [self._settled(level) for level in args]
         return settled[0] if node.op == "abs" and settled[0].reading else Level()
+
+    def _of_ratio(self, ratio: Node, bound: Node) -> None:
+        """`rise / limit <= 1` compares a difference with its limit, as `rise <= limit` does."""
+        if not (isinstance(ratio, Call) and ratio.op == "/" and all(map(self._is_temperature, ratio.args))):
+            return
+        if self.constant(bound) == 1 and set(names_in(ratio.args[0])).isdisjoint(names_in(ratio.args[1])):
+            levels = [self._of_product(part) if _is_product(part) else self.found[id(part)] for part in ratio.args]
+            self._of_pair("<=", *levels)
 
     def _settled(self, level: Level) -> Level:
         """The level of a sum to which nothing more is added."""
@@ -178,6 +196,8 @@ class TemperatureCheck:
         if a.low == a.high == b.low == b.high:
             return Level(a.low, a.high, a.added | b.added, a.taken | b.taken, a.summed or b.summed)
         a, b = self._settled(a), self._settled(b)
+        if "absolute" in (a.reading, b.reading) and min(a.high, b.high) < -_SMALL_SHARE:
+            raise ExpressionError("negates an absolute temperature, which is held in kelvin; give the value its sign")
         if {a.reading, b.reading} == {"absolute", "difference"}:
             verb = "compares" if op in COMPARISONS else "mixes"
             raise ExpressionError(f"{verb} an absolute temperature with a temperature difference; {HINT}")
@@ -208,6 +228,8 @@ class TemperatureCheck:
             return level.times(math.prod(known)).times_unknown()
         for factor, power in dimensional:
             level = self.found[id(factor)]
+            if power > 0 and level.reading == "absolute" and self._is_rate(node):
+                raise ExpressionError(f"makes a rate or a gradient of an absolute temperature; {HINT}")
             if not _is_averaged(level, power, known) and not _is_factorised(factor, dimensional):
                 self._settled(level)
         return Level()
