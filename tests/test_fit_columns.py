@@ -240,3 +240,32 @@ def test_an_interval_with_one_finite_end_shows_that_end():
     text = fit_text(FitResult("life", "Weibull", 3, 0, 0.95, parameters, {}, {}, ()))
     assert "from 2, with no upper bound" in text
     assert "up to 7, with no lower bound" in text
+
+
+def test_any_value_may_mark_a_run_out_and_remarks_raise_the_question(fit):
+    remarks = [f"{part} broke" for part in "abcdefghij"] + ["still running"] * 4 + ["removed"]
+    columns = {"time [h]": LIVES, "Remarks": remarks}
+    assert "--map runout=Remarks=VALUE" in " ".join(fit("life", columns).warnings)
+    named = fit("life", columns, map={"runout": "Remarks=still running,removed"})
+    coded = fit("life", {"time [h]": LIVES, "status": marks(2, 1)}, map={"failed": "status=2"})
+    assert estimates(named) == estimates(coded) == pytest.approx([SHAPE, SCALE], rel=1e-4)
+    with pytest.raises(PsfgenError, match="no row has 'running'"):
+        fit("life", columns, map={"runout": "Remarks=running"})
+
+
+def test_a_second_column_of_times_is_named_with_a_flag_that_works(fit):
+    columns = {"time [h]": LIVES, "time to failure [h]": FAILED}
+    assert '--map lower=time --map "upper=time to failure"' in " ".join(fit("life", columns).warnings)
+    settled = fit("life", columns, map={"lower": "time", "upper": "time to failure"})
+    assert estimates(settled) == pytest.approx([SHAPE, SCALE], rel=1e-4)
+
+
+def test_pooled_maximum_stresses_become_ranges_row_by_row(fit):
+    ratios = np.tile([-1, 0.1, 0.5], 4)
+    result = fit("sn", {"Smax [MPa]": STRESS / (1 - ratios), "R": ratios, "cycles": CYCLES}, map={"ratio": ""})
+    assert estimates(result) == pytest.approx(estimates(fit("sn", {"range [MPa]": STRESS, "cycles": CYCLES})))
+
+
+def test_a_serial_number_is_not_taken_for_cycles(fit):
+    with pytest.raises(PsfgenError, match="--map cycles="):
+        fit("sn", {"stress range [MPa]": STRESS, "N": range(1, 13), "Lastwechsel": CYCLES})

@@ -8,8 +8,9 @@ from ..inputs.header import is_blank
 from ..inputs.quantities import starts_with_number
 from ..inputs.sheet import Column, Sheet
 from ..inputs.text import key, plain, quoted
+from ..inputs.units import Unit
 from . import run_outs
-from .headings import flag, is_label, map_flag, may_be_count, whole_numbers, word
+from .headings import flag, is_label, is_numeric, map_flag, may_be_count, whole_numbers, word
 
 _RATIO = re.compile(r"r|(stress|load|r)ratio(r)?|ratio|rvalue")
 # More values than three still look like groups if they are few, and each has several rows.
@@ -20,8 +21,7 @@ def ratio_column(sheet: Sheet) -> Column | None:
     """The column of stress ratios of fatigue tests, if there is one. Several ratios are refused."""
     if sheet.is_declined("ratio"):
         return None
-    named = [column for column in sheet.columns if _RATIO.fullmatch(key(column.name)) and column.unit_text in ("", "-")]
-    column = sheet.mapped("ratio") or next(iter(named), None)
+    column = sheet.mapped("ratio") or named_ratio(sheet)
     if column is None:
         return None
     values = _distinct(column)
@@ -32,6 +32,11 @@ def ratio_column(sheet: Sheet) -> Column | None:
             f"or pool them with {map_flag('ratio')}"
         )
     return sheet.use("ratio", column)
+
+
+def named_ratio(sheet: Sheet) -> Column | None:
+    """The column that is headed as the stress ratio."""
+    return next((c for c in sheet.columns if _RATIO.fullmatch(key(c.name)) and c.unit_text in ("", "-")), None)
 
 
 def doubts(sheet: Sheet, *, may_mark_run_outs: bool) -> list[str]:
@@ -50,13 +55,38 @@ def doubts(sheet: Sheet, *, may_mark_run_outs: bool) -> list[str]:
             raise InputError(f"{opening}, and could mark run-outs ({_listed(values)}); {run_outs.choices(column)}")
         if could_count:
             warnings.append(f"{opening}, and could hold counts; {counting}")
+        remedy = f"name the value that marks them with {run_outs.by_value(column)}"
         if _could_be_groups(values, len(column.cells)) and not sheet.is_declined("group"):
-            marks = "run-outs, which are then fitted as failures, or " * (may_mark_run_outs and len(values) <= 3)
+            may_mark = may_mark_run_outs and (len(values) <= 3 or _could_be_remarks(column))
+            marks = f"run-outs, which are then fitted as failures ({remedy}), or " * may_mark
             warnings.append(
                 f"{opening}, and could mark {marks}groups ({_listed(values)}); "
                 f"fit one group with {_where(column)}, or pool them with {map_flag('group')}"
             )
+        elif may_mark_run_outs and len(values) > 3 and _could_be_remarks(column):
+            warnings.append(
+                f"{opening}, and could mark run-outs, which are then fitted as failures ({_listed(values)}); "
+                f"{remedy}, or add {map_flag('runout')} if all failed"
+            )
     return warnings
+
+
+def other_lives(sheet: Sheet, lives: Column, unit: Unit) -> list[str]:
+    """A warning for each unused column in the unit of the lives: the last inspection, say, or the time of failure."""
+    alike = [c for c in sheet.unused if unit.text and (other := sheet.unit_if_any(c)) and other.converts_to(unit)]
+    return [
+        f"{sheet.source}: the column {quoted(column.heading)} is not used, and could hold limits of the lives, or tell "
+        f"failures from run-outs; add {map_flag('lower', column)} {map_flag('upper', lives)} if failures lie between "
+        f"the two, {map_flag('lower', lives)} {map_flag('upper', column)} if it is blank for run-outs, "
+        f"or {map_flag('life', lives)} to leave it out"
+        for column in alike
+    ]
+
+
+def _could_be_remarks(column: Column) -> bool:
+    """Whether a column holds words. Tags differ by their digits, and remarks by more."""
+    texts = {re.sub(r"\d+", "", word(cell)) for cell in column.cells}
+    return len(texts) > 1 and not is_label(column) and not is_numeric(column)
 
 
 def _distinct(column: Column) -> list[str]:
@@ -73,7 +103,9 @@ def _listed(values: list[str]) -> str:
 
 
 def _where(column: Column) -> str:
-    return flag("--where", column.name, next((cell for cell in column.cells if not is_blank(cell)), ""))
+    return flag(
+        "--where", column.name or column.heading, next((cell for cell in column.cells if not is_blank(cell)), "")
+    )
 
 
 def _looks_like_marks(values: list[str]) -> bool:

@@ -8,6 +8,7 @@ from ..errors import InputError
 from ..inputs.sheet import Column, Sheet
 from ..inputs.text import key, quoted
 from ..inputs.units import NO_UNIT
+from .doubts import named_ratio
 from .headings import map_flag
 from .limits import Limits
 from .options import Options
@@ -84,13 +85,15 @@ def _depths(sheet: Sheet, found: Found, limits: Limits, options: Options) -> Lim
 
 def _ranges(sheet: Sheet, found: Found, limits: Limits) -> tuple[Limits, list[str]]:
     """Where compression governs, laboratories differ in what they call the maximum, so no range follows."""
-    heading, column = quoted(found.column.heading), sheet.roles.get("ratio")
-    ratio = float(sheet.numbers(column, NO_UNIT)[0][0]) if column else np.nan
-    if not -1 <= ratio < 1:
+    heading, column = quoted(found.column.heading), sheet.roles.get("ratio") or named_ratio(sheet)
+    ratios = sheet.numbers(column, NO_UNIT)[0][limits.rows] if column else np.array([np.nan])
+    if column is None or not ((ratios >= -1) & (ratios < 1)).all():
         sheet.warnings.append(
             f"{heading} holds maximum stresses, and no stress ratio from -1 to 1 turns them into ranges; "
             f"the curve's constant is a maximum stress, and not a {STRESS.names[0]}"
         )
         return limits, []
-    ranges = replace(limits, lower=limits.lower * (1 - ratio), upper=limits.upper * (1 - ratio))
-    return ranges, [f"Each stress range is {heading} times 1 − R, with R = {ratio:g}."]
+    sheet.use("ratio", column)
+    ranges = replace(limits, lower=limits.lower * (1 - ratios), upper=limits.upper * (1 - ratios))
+    which = "each row's R" if np.ptp(ratios) else f"R = {ratios[0]:g}"
+    return ranges, [f"Each stress range is {heading} times 1 − R, with {which}."]

@@ -16,7 +16,7 @@ from ..inputs.text import key, quoted
 from ..inputs.units import NO_UNIT
 from . import run_outs
 from .data import Data, Measured, checked
-from .doubts import doubts, ratio_column
+from .doubts import doubts, other_lives, ratio_column
 from .forms import as_written, converted
 from .headings import is_count, is_numeric, map_flag, word
 from .limits import Limits, from_one_column, from_two_limits, from_two_lists, without_marks
@@ -33,6 +33,7 @@ def read_data(path: Path, wanted: Sequence[Wanted], options: Options) -> Data:
     names = [name for want in wanted for name in (*want.names, *want.symbols)]
     sheet = read_sheet(path, [*filter(None, [options.column]), *names], options.file)
     _refuse_values_as_headings(sheet)
+    run_outs.apply_named_marks(sheet)
     _reserve_mapped(sheet, wanted)
     found = {want: named_column(sheet, want, options.column if want is fitted else None) for want in wanted}
     for want, named in found.items():
@@ -65,6 +66,8 @@ def read_data(path: Path, wanted: Sequence[Wanted], options: Options) -> Data:
     for want, limits in zip(wanted, read, strict=True):
         _refuse_censoring(sheet, want, limits)
     warnings = doubts(sheet, may_mark_run_outs=of_lives and not flags and not pair)
+    if fitted is LIFE and not pair and not options.column and not sheet.mapped(LIFE.role):
+        warnings += other_lives(sheet, singles[LIFE].column, read[-1].unit)
 
     repeats = _counts(sheet, count)[read[-1].rows]
     columns = [

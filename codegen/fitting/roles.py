@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..inputs.sheet import Column, Sheet
 from ..inputs.text import key, quoted
 from ..inputs.units import parse_unit
-from .headings import is_label, is_numeric, map_flag, may_be_count, words
+from .headings import is_label, is_numeric, map_flag, may_be_count, whole_numbers, words
 
 # Words that leave the meaning of a heading as it is.
 _FILLERS = {"of", "to", "the", "at", "in", "until", "number", "no", "total", "measured", "observed", "test", "failure"}
@@ -130,7 +130,7 @@ def named_column(sheet: Sheet, want: Wanted, chosen: str | None) -> Found | None
     in_forms = [
         [Found(column, form) for column in sheet.unused if form_of(column, want) is form] for form in want.forms
     ]
-    symbols = [[Found(column)] for name in want.symbols if (column := _free(sheet, name))]
+    symbols = [[Found(column)] for name in want.symbols if (column := _free(sheet, name)) and not _is_serial(column)]
     for candidates in filter(None, (described, *in_forms, *symbols)):
         if len(candidates) > 1:
             raise _cannot_tell(sheet, want, [found.column for found in candidates])
@@ -184,6 +184,10 @@ def _could_be_lives(sheet: Sheet, column: Column) -> bool:
     """A life is a number, a time or a distance."""
     unit = sheet.unit_of(column)
     return not is_logarithm(column) and any(unit.converts_to(parse_unit(text)) for text in ("", "h", "km"))
+
+
+def _is_serial(column: Column) -> bool:
+    return whole_numbers(column) == list(range(1, len(column.cells) + 1))
 
 
 def _free(sheet: Sheet, name: str) -> Column | None:

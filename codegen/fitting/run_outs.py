@@ -1,6 +1,7 @@
 """Which rows are run-outs, from the columns that say so."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,8 +9,8 @@ from ..arrays import Mask
 from ..errors import InputError
 from ..inputs.quantities import starts_with_number
 from ..inputs.sheet import Column, Sheet
-from ..inputs.text import quoted
-from .headings import is_numeric, map_flag, word
+from ..inputs.text import key, quoted
+from .headings import flag, is_numeric, map_flag, word
 
 RUN_OUT_WORDS = {
     *("runout", "runouts", "ro", "censored", "rightcensored", "suspended", "suspension", "suspensions"),
@@ -45,6 +46,29 @@ def flag_columns(sheet: Sheet, *, of_lives: bool) -> list[Column]:
     return found
 
 
+def apply_named_marks(sheet: Sheet) -> None:
+    """For `--map runout=HEADING=VALUE,VALUE`, or `failed=`: make that column 1 at those values and 0 elsewhere."""
+    mapping = dict(sheet.options.mapping)
+    for role, text in sheet.options.mapping.items():
+        if key(role) not in ("runout", "failed") or "=" not in text or sheet.find(text):
+            continue
+        mapping[role], _, values = text.partition("=")
+        column = sheet.column(mapping[role])
+        held = [word(cell) for cell in column.cells]
+        named = [values] if word(values) in held else values.split(",")
+        for value in (value for value in named if word(value) not in held):
+            raise InputError(f"{sheet.source}: --map {role}: no row has {quoted(value)} under {quoted(column.heading)}")
+        marks = {word(value) for value in named}
+        marked = replace(column, cells=[float(text in marks) for text in held])
+        sheet.columns = [marked if other is column else other for other in sheet.columns]
+    sheet.options = replace(sheet.options, mapping=mapping)
+
+
+def by_value(column: Column) -> str:
+    """The flag that names the value which marks a run-out."""
+    return flag("--map", "runout", f"{column.name or column.heading}=VALUE")
+
+
 def is_declined(sheet: Sheet) -> bool:
     """Whether the user says that no column marks run-outs."""
     return sheet.is_declined("runout") or sheet.is_declined("failed")
@@ -54,7 +78,8 @@ def choices(column: Column) -> str:
     """The flags that settle what a column of marks means."""
     return (
         f"add {map_flag('runout', column)} if 1, yes, C or S marks a run-out, {map_flag('failed', column)} "
-        f"if 1 or yes marks a failure, or {map_flag('runout')} if no column marks run-outs"
+        f"if 1 or yes marks a failure, {by_value(column)} if another value marks a run-out, "
+        f"or {map_flag('runout')} if no column marks run-outs"
     )
 
 
