@@ -171,6 +171,7 @@ def check_list(
     frame = pd.DataFrame(dict(enumerate(columns))).set_axis([heading for heading, _ in results], axis=1)
     frame = frame.astype({"utilisation": float})
     if isinstance(designs, pd.DataFrame):
+        frame = frame.iloc[:, len(_index_columns(designs)) :]
         frame.index = designs.index[[number - 1 for number in batch.sheet.row_numbers]]
     frame.attrs["columns"] = batch.column_record()
     return frame
@@ -203,7 +204,13 @@ def _frame_column(heading: str, cells: Sequence[Any]) -> list[Any]:
     return [value(cell) for cell in cells]
 
 
+def _index_columns(frame: pd.DataFrame) -> list[str]:
+    """The named levels of an index, which are read as columns."""
+    return [name for name in frame.index.names if name is not None and name not in frame.columns]
+
+
 def _sheet(frame: pd.DataFrame) -> Sheet:
+    frame = frame.reset_index(level=_index_columns(frame)) if _index_columns(frame) else frame
     rows = [[*map(_cell, row)] for row in (map(str, frame.columns), *frame.itertuples(index=False))]
     return sheet_under_header(Grid(rows, list(range(len(rows)))), 0, DATA_FRAME)
 

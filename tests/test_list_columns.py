@@ -3,6 +3,7 @@
 import io
 import warnings
 
+import openpyxl
 import pandas as pd
 import pytest
 from helpers import CRACK, EXAMPLES, RULES, arguments
@@ -183,3 +184,55 @@ def test_a_column_that_map_overrules_cannot_come_back_through_the_results(psfgen
     assert psfgen("check", "fad-crack", *fixed, "--input", path, "--map", "stress=peak", "--output", "r.csv").code == 1
     assert psfgen("check", "fad-crack", "--input", "r.csv", "--map", "stress=peak").code == 1
     assert psfgen("check", "fad-crack", "--input", "r.csv").code == 2
+
+
+@pytest.mark.parametrize("cell", ["3 мм", "~0.1", "0.1*", "0.1 (assumed)", "0.1/0.2"])
+def test_a_number_that_cannot_be_read_still_raises_a_doubt(pipe, cell):
+    assert "'Припуск' is not used" in pipe("Припуск", cell).err
+
+
+@pytest.mark.parametrize("cell", ["2024-01-05", "5.1.2024", "1/5/24", "12-P-101", "007"])
+def test_a_date_or_a_tag_raises_none(pipe, cell):
+    assert pipe("seen", cell).err == ""
+
+
+def test_doubts_reach_us_units_sequences_and_brackets_that_hold_no_unit(bracket):
+    assert "could be 't'" in bracket("load [kN],plate\n10,0.2\n").err
+    assert "could be 't'" in bracket("load [kN],plate\n10,1\n10,2\n10,3\n").err
+    assert bracket("pos,load [kN]\n1,10\n2,10\n3,10\n").err == ""
+    pipe = {"moment [kN*m]": [20], "section_modulus [mm^3]": 139000, "cycles": 5000, "SIF (in)": 2.1}
+    with pytest.warns(UserWarning, match="'SIF .* is named like 'intensification'"):
+        codegen.check_list("piping-fatigue", pd.DataFrame(pipe), cold_allowable="138 MPa", hot_allowable="120 MPa")
+
+
+def test_a_column_with_no_heading_can_be_mapped(bracket):
+    text = "tag,load [kN],\nA,80,5 mm\n"
+    assert '--map t="column 3"' in bracket(text).err
+    assert bracket(text, "--map", "t=column 3", "--json").json[0]["utilisation"] == pytest.approx(1.6)
+
+
+def test_a_column_of_units_or_a_title_that_gives_an_input_is_named(bracket, psfgen, write):
+    run = bracket("load [kN],load unit\n80,kip\n")
+    assert (run.code, "says kip where 'load [kN]'" in run.err) == (2, True)
+    assert bracket("load [kN],load unit\n80,kN\n").err == ""
+    titled = write("Future corrosion allowance,3,mm\n" + PIPE.format("note", "a"), "list.csv")
+    assert "stands above the header" in psfgen("check", "metal-loss", "--input", titled).err
+
+
+def test_the_named_index_of_a_frame_is_read(write):
+    frame = pd.DataFrame({"tag": ["A"], "t [mm]": [5], "load [kN]": [80]}).set_index(["tag", "t [mm]"])
+    results = codegen.check_list(write(BRACKET), frame)
+    assert (list(results.utilisation), results.columns[0]) == ([pytest.approx(1.6)], "load [kN]")
+    assert results.index.equals(frame.index)
+
+
+def test_merged_cells_and_a_unit_in_a_format_are_read_as_shown(write, tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["design", None, "t [mm]"], ["T [degC]", "load [kN]"], [20, 80, 5], [20, 60], [20, 50, 0.1]):
+        book.active.append(row)
+    book.active.merge_cells("C1:C2")
+    book.active.merge_cells("C3:C4")
+    book.active["C5"].number_format = '0.000" in"'
+    book.save(tmp_path / "list.xlsx")
+    results = codegen.check_list(write(BRACKET), tmp_path / "list.xlsx")
+    assert list(results.utilisation) == pytest.approx([1.6, 1.2, 5 / 2.54])

@@ -161,3 +161,10 @@ def test_a_second_gauge_is_named():
 def test_a_spectrum_given_wrongly_is_refused(given, cause):
     with pytest.raises(PsfgenError, match=cause):
         check(**given)
+
+
+def test_a_heading_that_says_something_else_is_not_passed_over():
+    with pytest.warns(UserWarning, match="'pressure .* by its unit alone"):
+        check(history=history(10 * gaussian(1)).set_axis(["time [s]", "pressure [MPa]"], axis=1))
+    with pytest.raises(PsfgenError, match="is two-sided"):
+        check(psd=pd.DataFrame({"f [Hz]": [1, 2], "Two-sided PSD [MPa^2/Hz]": 1}))

@@ -8,6 +8,7 @@ any pure number, a refusal would hit harmless columns, and there is a warning.
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,10 +16,11 @@ import numpy as np
 from ..arrays import Array
 from ..errors import InputError
 from ..inputs.cells import Cell, Shown
-from ..inputs.header import is_blank
+from ..inputs.header import is_blank, is_unit, split_heading
 from ..inputs.quantities import starts_with_number
 from ..inputs.sheet import Column, Sheet
 from ..inputs.text import key, plain, quoted
+from ..inputs.units import parse_unit, us_unit
 from ..rulebook.rule import Input
 from .columns import described, how_to_settle, unknown_columns
 from .runner import Outcome
@@ -28,6 +30,8 @@ _LIKELY_RATIO = 10
 _MOST_SAMPLED = 2000
 _COUNT_WORDS = {"count", "qty", "quantity", "pcs", "pieces"}
 _FILTER_WORDS = {"status", "include", "included", "exclude", "excluded", "active", "skip", "ignore", "valid"}
+_AMOUNT = re.compile(r"(?:[~≈<>≤≥]|ca\.|approx\.?)?\s*([-+]?(?:\d*[.,])?\d+)(?!\d|-[^\W\d]).*")
+_DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}\b")
 _FLAGS = {"yes", "no", "y", "n", "true", "false", "0", "1", "x", ""}
 
 
@@ -56,8 +60,43 @@ def judge_unused(sheet: Sheet, outcome: Outcome, defaulted: Sequence[str]) -> No
             (refusals if doubt.is_strong else sheet.warnings).append(text)
         if any(column is unused for unused in sheet.unused) and (remark := _about_rows(column, sample)):
             sheet.warnings.append(f"{opening} {remark}")
+        for name, read in sheet.roles.items():
+            if name in plan.inputs and (clash := _unit_doubt(sheet, sample, read)):
+                text = f"{opening} {clash.evidence}; write each unit in its value's cell, and delete this column"
+                (refusals if clash.is_strong else sheet.warnings).append(text)
+    sheet.warnings += [text for name in defaulted for text in _title_doubts(sheet, plan.inputs[name])]
     if refusals:
         raise InputError("\n".join(refusals))
+
+
+def _unit_doubt(sheet: Sheet, sample: Column, read: Column) -> Doubt | None:
+    """Whether a column holds units of the kind of a column that is `read`, but other than its heading's."""
+    declared = sheet.declared_unit(read)
+    if declared is None or not all(isinstance(cell, str) and is_unit(cell) for cell in sample.cells):
+        return None
+    units = [parse_unit(str(cell)) for cell in sample.cells]
+    other = next(
+        (u for u in units if u.converts_to(declared) and not np.isclose(u.to_si(1) / declared.to_si(1), 1)), None
+    )
+    is_named = key(read.name) in key(sample.name)
+    if other is None or not (is_named or set(_words(sample.name)) <= {"unit", "units", "uom"}):
+        return None
+    return Doubt(f"says {other.text} where {quoted(read.heading)} has another unit", is_named)
+
+
+def _title_doubts(sheet: Sheet, spec: Input) -> list[str]:
+    """A warning for each label above the header that is named like an input, and is followed by a number."""
+    warnings = []
+    for row in sheet.title_rows:
+        parts = [part.strip("# ") for cell in row for part in re.split("[:=]", _text(cell)) if part.strip()]
+        for label, value in pairwise(parts):
+            column = Column(label, *split_heading(label), [value])
+            if starts_with_number(value) and (_is_named_like(column, spec) or key(spec.quantity.name) in key(label)):
+                warnings.append(
+                    f"{sheet.source}: {quoted(label)} stands above the header and is not read, so {described(spec)} "
+                    f"took its default; give {spec.quantity.name}=VALUE"
+                )
+    return warnings
 
 
 def _sample(column: Column) -> Column:
@@ -70,23 +109,26 @@ def _doubt(sheet: Sheet, sample: Column, outcome: Outcome, name: str) -> Doubt |
     spec = outcome.plan.inputs[name]
     if spec.quantity.options:
         return _choice_doubt(sample, spec)
-    if not any(map(_is_amount, sample.cells)):
+    numbers = [number for cell in sample.cells if (number := _amount(cell)) is not None]
+    if not numbers:
         return None
     wanted, stated = spec.quantity.unit, sheet.unit_if_any(sample)
     has_unit = stated is not None and bool(stated.text)
     if stated is not None and has_unit and not stated.converts_to(wanted):
-        return None
+        # Brackets may hold something else than a unit, as in 'SIF (in)'.
+        return Doubt("is named like", False) if _is_named_like(sample, spec) else None
     if _is_named_like(sample, spec):
         return Doubt("is named like", True)
     # Brackets that hold no unit, as in 'allowance (future)', are passed over.
     readable = sample if stated is not None else replace(sample, unit_text="")
     values = sheet.numbers(readable, wanted, wanted)[0]
-    is_likely = _is_likely(values, outcome, name)
-    if has_unit and wanted.text and not wanted.dimension.is_pure:
-        return Doubt("has the dimension of", is_likely)
     if has_unit and wanted.text:
-        return Doubt("has the unit of", is_likely)
-    return Doubt("holds numbers that could be", False) if is_likely and not _is_numbering(sample, values) else None
+        evidence = "has the unit of" if wanted.dimension.is_pure else "has the dimension of"
+        return Doubt(evidence, _is_likely(values, outcome, name))
+    # Numbers with no unit, or with one that cannot be read, may be in any that is usual for the input.
+    values = np.concatenate([values, *(unit.to_si(np.array(numbers)) for unit in (wanted, us_unit(wanted)))])
+    is_likely = _is_likely(values, outcome, name) and not _is_numbering(sheet, sample)
+    return Doubt("holds numbers that could be", False) if is_likely else None
 
 
 def _choice_doubt(sample: Column, spec: Input) -> Doubt | None:
@@ -104,11 +146,16 @@ def _text(cell: Cell) -> str:
     return f"{cell:g}" if isinstance(cell, float) else str(cell)
 
 
-def _is_amount(cell: Cell) -> bool:
-    """A number, but no date and no tag such as 007."""
+def _amount(cell: Cell) -> float | None:
+    """The first number of a cell such as 3, ~3, 3* or '3 mm (assumed)'. None for a date or a tag: 007, 12-P."""
     if not isinstance(cell, str):
-        return True
-    return starts_with_number(cell) and not isinstance(cell, Shown) and not re.fullmatch(r"0\d+", cell)
+        return float(cell)
+    found = _AMOUNT.fullmatch(plain(cell))
+    if found is None or (isinstance(cell, Shown) and '"' not in cell.number_format) or _DATE.match(cell):
+        return None
+    if re.fullmatch(r"0\d+", cell):
+        return None
+    return float(found[1].replace(",", "."))
 
 
 def _words(text: str) -> list[str]:
@@ -143,11 +190,12 @@ def _is_likely(values: Array, outcome: Outcome, name: str) -> bool:
     return bool(np.any(sizes <= (largest or np.inf)))
 
 
-def _is_numbering(sample: Column, values: Array) -> bool:
-    """Whether a column only numbers the rows: by its heading, or as 1, 2, 3 and so on."""
+def _is_numbering(sheet: Sheet, sample: Column) -> bool:
+    """Whether a column only numbers the rows: by its heading, or as 1, 2, 3 and so on in the first column."""
     is_named_so = bool(set(_words(sample.name)) & {"id", "no", "nr", "tag", "item", "row", "year"})
-    in_order = [str(number) for number in range(1, len(values) + 1)]
-    return is_named_so or (len(values) > 2 and [_text(cell).strip() for cell in sample.cells] == in_order)
+    texts = [_text(cell).strip() for cell in sample.cells]
+    is_in_order = len(texts) > 2 and texts == [str(number) for number in range(1, len(texts) + 1)]
+    return is_named_so or (is_in_order and sample.heading == sheet.columns[0].heading)
 
 
 def _about_rows(column: Column, sample: Column) -> str:

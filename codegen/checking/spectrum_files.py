@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,6 +20,13 @@ _FEWEST_POINTS = 512
 # Each role, and the units of the kinds that it may have.
 _PSD_ROLES = {"frequency": ("Hz", "rad/s"), "psd": ("MPa^2/Hz", "MPa^2*s/rad")}
 _HISTORY_ROLES = {"time": ("s",), "stress": ("MPa",)}
+# A pressure or an amplitude has the unit of a stress too. A heading of these words alone raises no such doubt.
+_STRESS_WORDS = {"stress", "nominal", "s", "sigma", "σ"}
+_PLAIN_WORDS = {
+    "stress": _STRESS_WORDS,
+    "psd": {*_STRESS_WORDS, "psd", "g", "power", "spectral", "density", "spectrum", "one", "sided"},
+}
+_MEANINGS = {"stress": "the signed nominal stress at each moment", "psd": "the one-sided density of the nominal stress"}
 
 
 @dataclass(frozen=True)
@@ -38,6 +46,8 @@ def read_psd(source: object, options: FileOptions) -> tuple[Sheet, Array, Array]
             f"{sheet.source}: of {quoted(frequency.column.heading)} and {quoted(density.column.heading)}, one counts "
             "radians and one cycles; give Hz with MPa^2/Hz, or rad/s with MPa^2*s/rad"
         )
+    if re.search(r"(?i)(two|double|2).?sided|bilateral", density.column.heading):
+        raise InputError(f"{sheet.source}: {quoted(density.column.heading)} is two-sided; double it, and head it 'psd'")
     order = -1 if frequency.values[0] > frequency.values[-1] else 1
     backward = np.r_[False, order * np.diff(frequency.values) < 0]
     _refuse_rows(sheet, frequency, frequency.values < 0, "a one-sided PSD has no negative frequency")
@@ -96,6 +106,11 @@ def _column_for(sheet: Sheet, role: str, kinds: Sequence[Unit]) -> Column:
         raise InputError(
             f"{sheet.source}: needs one column headed like '{role} [{kinds[0].text}]'; in such a unit it has {held}. "
             f'Name it with --map "{role}={alike[0].name if alike else "HEADING"}"'
+        )
+    if role in _PLAIN_WORDS and not set(re.findall(r"[^\W_]+", column.name.casefold())) <= _PLAIN_WORDS[role]:
+        sheet.warnings.append(
+            f"{sheet.source}: {quoted(column.heading)} is taken as the {role} by its unit alone; if it is "
+            f'{_MEANINGS[role]}, confirm that with --map "{role}={column.name or column.heading}"'
         )
     for other in (other for other in alike if other is not column):
         sheet.warnings.append(

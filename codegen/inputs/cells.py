@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import datetime
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 Cell = str | float
 NO_RESULT = "a formula with no stored result (open and save the workbook)"
+Block = tuple[tuple[int, int], tuple[int, int]]
 Moment = datetime.date | datetime.time | datetime.timedelta
 
 
@@ -15,6 +17,7 @@ class Grid:
     """Cells by row, with each row's number in its file.
 
     `values_only` is for a workbook whose reader sees no number formats, and takes an error for an empty cell.
+    `merged` has the first and the last position of each block of merged cells, as (row, column) from 0.
     """
 
     rows: list[list[Cell]]
@@ -22,6 +25,7 @@ class Grid:
     separator: str = ""
     sheet: str = ""
     values_only: bool = False
+    merged: Sequence[Block] = ()
 
 
 class Percentage(float):

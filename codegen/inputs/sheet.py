@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 import math
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -56,6 +57,8 @@ class Sheet:
     """As for a `Grid`."""
     overlong: dict[int, str] = field(default_factory=dict)
     """The text of each row that has too many cells, by its number in the file."""
+    title_rows: Sequence[Sequence[Cell]] = ()
+    """The rows above the header."""
 
     def use(self, role: str, column: Column) -> Column:
         """Record the role that a column plays."""
@@ -265,7 +268,6 @@ def _same_unit(one: Unit, other: Unit) -> bool:
 
 
 def sheet_under_header(grid: Grid, start: int, source: str) -> Sheet:
-    header = grid.rows[start]
     first = start + (2 if has_symbols_row(grid, start) else 1)
     body = [i for i in range(first, len(grid.rows)) if not all(map(is_blank, grid.rows[i]))]
     units: Sequence[Cell] = ()
@@ -273,10 +275,13 @@ def sheet_under_header(grid: Grid, start: int, source: str) -> Sheet:
         units = grid.rows[body.pop(0)]
     if not body:
         raise InputError(f"{source}: no rows of data under the header in row {grid.numbers[start]}")
-    rows = [grid.rows[i] for i in body]
+    filled = _unmerged(grid, start, body)
+    header = filled.get(start, grid.rows[start])
+    rows = [filled.get(i, grid.rows[i]) for i in body]
     width = len(header) if grid.separator else max(len(header), *map(len, rows))
     named = max(i + 1 for i, cell in enumerate(header) if not is_blank(cell))
     sheet = Sheet(source, [], [grid.numbers[i] for i in body], values_only=grid.values_only)
+    sheet.title_rows = grid.rows[:start]
     if grid.separator == ";":  # Semicolons hint at decimal commas, so 1.500 needs more evidence.
         sheet.mark = DecimalMark.DOUBTFUL
     usual = max(width, min(map(len, rows)))
@@ -295,9 +300,28 @@ def sheet_under_header(grid: Grid, start: int, source: str) -> Sheet:
         if heading or not all(map(is_blank, cells)):
             if below and not unit:
                 heading, unit = f"{heading} [{below}]", below
-            sheet.columns.append(Column(heading, name, unit, cells))
+            sheet.columns.append(Column(heading or f"column {index + 1}", name, unit, cells))
     sheet.warnings += _summary_warnings(sheet)
     return sheet
+
+
+def _unmerged(grid: Grid, start: int, body: Sequence[int]) -> dict[int, list[Cell]]:
+    """The rows that merged cells reach into, with the value that the sheet shows there.
+
+    A block fills the rows of data if it begins among them, and the header if it is one column that begins above it.
+    """
+    filled: dict[int, list[Cell]] = {}
+    for (top, left), (bottom, right) in grid.merged:
+        if top >= len(grid.rows) or left >= len(grid.rows[top]):
+            continue
+        reached = list(body[bisect_left(body, top) : bisect_right(body, bottom)]) if top >= body[0] else []
+        reached += [start] if top < start <= bottom and left == right else []
+        right = min(right, max(left, len(grid.rows[start]) - 1))
+        for row in reached:
+            cells = filled.setdefault(row, list(grid.rows[row]))
+            cells += [""] * (right + 1 - len(cells))
+            cells[left : right + 1] = [grid.rows[top][left]] * (right + 1 - left)
+    return filled
 
 
 def _summary_warnings(sheet: Sheet) -> list[str]:

@@ -8,14 +8,16 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice, product
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from .cells import NO_RESULT, Cell, Grid, Moment, Percentage, Shown, moment_cell
+from .cells import NO_RESULT, Block, Cell, Grid, Moment, Percentage, Shown, moment_cell
 from .files import MAX_ROWS, limited
+from .header import is_unit
 
 MAX_UNPACKED_BYTES = 1_000_000_000
 
@@ -26,6 +28,7 @@ _USUAL_NAMESPACES = {
     _STRICT + b"officeDocument/relationships": b"http://schemas.openxmlformats.org/officeDocument/2006/relationships",
 }
 _NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"|calcOnSave="(0|false)"')
+_UNIT_FORMAT = re.compile(r'[#,]*0(?:\.[0#]+)?(?:\\? )?" ?([^"]+?) ?"')
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
@@ -62,11 +65,21 @@ def _zipped_grids(data: bytes, path: Path) -> list[Grid]:
         settings = b"".join(archive.read(name) for name in members if name.endswith("workbook.xml"))
         if _STRICT in settings:
             data = _with_usual_namespaces(archive)
-    return _xlsx_grids(data, calculated=not _NEVER_CALCULATED.search(settings))
+        has_merged = any(b"mergeCell " in archive.read(name) for name in members if "worksheets/" in name)
+    grids = _xlsx_grids(data, calculated=not _NEVER_CALCULATED.search(settings))
+    return _with_merged(grids, data) if has_merged else grids
 
 
-def _grid(name: str, rows: list[list[Cell]], *, values_only: bool = False) -> Grid:
-    return Grid(rows, list(range(1, len(rows) + 1)), "", name, values_only)
+def _with_merged(grids: list[Grid], data: bytes) -> list[Grid]:
+    """openpyxl tells of merged cells only if it holds the whole workbook in memory."""
+    from python_calamine import CalamineWorkbook
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    return [replace(grid, merged=book.get_sheet_by_name(grid.sheet).merged_cell_ranges or ()) for grid in grids]
+
+
+def _grid(name: str, rows: list[list[Cell]], *, values_only: bool = False, merged: Sequence[Block] = ()) -> Grid:
+    return Grid(rows, list(range(1, len(rows) + 1)), "", name, values_only, merged)
 
 
 def _with_usual_namespaces(archive: zipfile.ZipFile) -> bytes:
@@ -132,6 +145,9 @@ def _typed_cell(value: Any, number_format: str = "") -> Cell:
         return Percentage.of(value, number_format)
     if re.fullmatch("00+", number_format) and value >= 0 and value % 1 == 0:
         return Shown.of(str(int(value)).zfill(len(number_format)), value, number_format)
+    shown_unit = _UNIT_FORMAT.fullmatch(number_format)
+    if shown_unit and is_unit(shown_unit[1]):
+        return Shown.of(f"{value!r} {shown_unit[1]}", value, number_format)
     return value
 
 
@@ -142,9 +158,10 @@ def _calamine_grids(data: bytes, *, values_only: bool) -> list[Grid]:
     grids = []
     for sheet in book.sheets_metadata:
         if sheet.visible == SheetVisibleEnum.Visible and sheet.typ == SheetTypeEnum.WorkSheet:
-            rows = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False, nrows=MAX_ROWS + 1)
+            content = book.get_sheet_by_name(sheet.name)
+            rows = content.to_python(skip_empty_area=False, nrows=MAX_ROWS + 1)
             cells = [[_calamine_cell(value) for value in row] for row in rows]
-            grids.append(_grid(sheet.name, cells, values_only=values_only))
+            grids.append(_grid(sheet.name, cells, values_only=values_only, merged=content.merged_cell_ranges or ()))
     return grids
 
 
@@ -157,32 +174,40 @@ def _ods_grids(data: bytes, archive: zipfile.ZipFile) -> list[Grid]:
     from xml.etree.ElementTree import fromstring
 
     sheets = {grid.sheet: grid.rows for grid in _calamine_grids(data, values_only=False)}
+    merged: dict[str, list[Block]] = {name: [] for name in sheets}
     for table in fromstring(archive.read("content.xml")).iter(f"{_TABLE}table"):
-        rows = sheets.get(table.get(f"{_TABLE}name", ""), [])
-        for row, column, cell in _ods_special_cells(table):
-            rows.extend([] for _ in range(row + 1 - len(rows)))
-            rows[row].extend([""] * (column + 1 - len(rows[row])))
-            rows[row][column] = cell
-    return [_grid(name, rows) for name, rows in sheets.items()]
+        name = table.get(f"{_TABLE}name", "")
+        if name not in sheets:
+            continue
+        rows = sheets[name]
+        for element, places in _ods_elements(table):
+            height, width = (int(element.get(f"{_TABLE}number-{side}-spanned", 1)) for side in ("rows", "columns"))
+            cell = _ods_special_cell(element)
+            for row, column in product(*places) if cell is not None or height * width > 1 else ():
+                if height * width > 1:
+                    merged[name].append(((row, column), (row + height - 1, column + width - 1)))
+                if cell is not None:
+                    rows.extend([] for _ in range(row + 1 - len(rows)))
+                    rows[row].extend([""] * (column + 1 - len(rows[row])))
+                    rows[row][column] = cell
+    return [_grid(name, rows, merged=merged[name]) for name, rows in sheets.items()]
 
 
-def _ods_special_cells(table: Any) -> Iterator[tuple[int, int, Cell]]:
-    """The row, the column and the content of each percentage, error and formula with no result."""
+def _ods_elements(table: Any) -> Iterator[tuple[Any, tuple[range, range]]]:
+    """The element of each cell, with the rows and the columns over which it is repeated."""
     top = 0
     for row in table.iter(f"{_TABLE}table-row"):
         height = int(row.get(f"{_TABLE}number-rows-repeated", 1))
         left = 0
         for element in row:
             width = int(element.get(f"{_TABLE}number-columns-repeated", 1))
-            cell = _ods_special_cell(element)
-            if cell is not None:
-                for place in product(range(top, top + height), range(left, left + width)):
-                    yield *place, cell
+            yield element, (range(top, top + height), range(left, left + width))
             left += width
         top += height
 
 
 def _ods_special_cell(element: Any) -> Cell | None:
+    """A percentage, an error, a number with leading zeros or a formula with no result; None for any other cell."""
     kind = element.get(f"{_OFFICE}value-type")
     text = "".join(element.itertext())
     if element.get(f"{_CALC}value-type") == "error":
