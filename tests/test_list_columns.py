@@ -199,6 +199,9 @@ def test_a_date_or_a_tag_raises_none(pipe, cell):
 def test_doubts_reach_us_units_sequences_and_brackets_that_hold_no_unit(bracket):
     assert "could be 't'" in bracket("load [kN],plate\n10,0.2\n").err
     assert "could be 't'" in bracket("load [kN],plate\n10,1\n10,2\n10,3\n").err
+    in_psi = pd.read_csv(io.StringIO(PIPE.format("note", "a"))).rename(columns={"allowable_stress [psi]": "Sdes"})
+    with pytest.warns(UserWarning, match="'Sdes' .* could be 'allowable_stress'"):
+        codegen.check_list("metal-loss", in_psi)
     assert bracket("pos,load [kN]\n1,10\n2,10\n3,10\n").err == ""
     pipe = {"moment [kN*m]": [20], "section_modulus [mm^3]": 139000, "cycles": 5000, "SIF (in)": 2.1}
     with pytest.warns(UserWarning, match="'SIF .* is named like 'intensification'"):
@@ -236,3 +239,14 @@ def test_merged_cells_and_a_unit_in_a_format_are_read_as_shown(write, tmp_path):
     book.save(tmp_path / "list.xlsx")
     results = codegen.check_list(write(BRACKET), tmp_path / "list.xlsx")
     assert list(results.utilisation) == pytest.approx([1.6, 1.2, 5 / 2.54])
+
+
+def test_a_fraction_pasted_into_a_text_cell_is_no_percentage(write, tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["load [kN]", "where [%]"], [80, 0.3], [80, "0.3"]):
+        book.active.append(row)
+    book.active["B2"].number_format = "@"
+    book.save(tmp_path / "list.xlsx")
+    results = codegen.check_list(write(BRACKET), tmp_path / "list.xlsx")
+    assert list(results.verdict) == ["error", "pass"]
+    assert "could be 0.3 % or 30 %" in results.message[0]

@@ -20,7 +20,7 @@ from ..inputs.header import is_blank, is_unit, split_heading
 from ..inputs.quantities import starts_with_number
 from ..inputs.sheet import Column, Sheet
 from ..inputs.text import key, plain, quoted
-from ..inputs.units import parse_unit, us_unit
+from ..inputs.units import parse_unit, unit_choices
 from ..rulebook.rule import Input
 from .columns import described, how_to_settle, unknown_columns
 from .runner import Outcome
@@ -126,7 +126,7 @@ def _doubt(sheet: Sheet, sample: Column, outcome: Outcome, name: str) -> Doubt |
         evidence = "has the unit of" if wanted.dimension.is_pure else "has the dimension of"
         return Doubt(evidence, _is_likely(values, outcome, name))
     # Numbers with no unit, or with one that cannot be read, may be in any that is usual for the input.
-    values = np.concatenate([values, *(unit.to_si(np.array(numbers)) for unit in (wanted, us_unit(wanted)))])
+    values = np.concatenate([values, *(unit.to_si(np.array(numbers)) for unit in unit_choices(wanted))])
     is_likely = _is_likely(values, outcome, name) and not _is_numbering(sheet, sample)
     return Doubt("holds numbers that could be", False) if is_likely else None
 

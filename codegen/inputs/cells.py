@@ -47,6 +47,10 @@ class Percentage(float):
         return f"{self * 100:.15g}%"
 
 
+class Pasted(float):
+    """A number in a cell that is formatted as text. It was not typed there, and may have been a percentage."""
+
+
 class Shown(str):
     """The text of a date, a truth value or a number such as 007. It keeps the value and format to write back."""
 

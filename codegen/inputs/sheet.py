@@ -16,7 +16,7 @@ from ..arrays import Array
 from ..errors import InputError, suggest
 from ..results import ColumnUse
 from . import files, workbooks
-from .cells import Cell, Grid, Percentage
+from .cells import Cell, Grid, Pasted, Percentage
 from .encoding import decode_text
 from .file_options import NO_OPTIONS, FileOptions
 from .header import bare_unit, find_header, has_symbols_row, is_blank, is_unit, is_units_row, split_heading
@@ -210,12 +210,11 @@ class Sheet:
                 values[position] = read[cell]
             except InputError as error:
                 causes[position] = str(error)
-        if self.values_only and implied and implied.text == "%":
+        if implied and implied.text == "%":
             for position, cell in enumerate(column.cells):
-                if not isinstance(cell, str) and cell != 0:
-                    causes[position] = (
-                        f"could be {cell:g} % or {100 * cell:g} % in a file of this kind; save it as .xlsx"
-                    )
+                if isinstance(cell, Pasted) or (self.values_only and not isinstance(cell, str) and cell != 0):
+                    remedy = " in a file of this kind; save it as .xlsx" if self.values_only else "; type it again"
+                    causes[position] = f"could be {cell:g} % or {100 * cell:g} %{remedy}"
                     values[position] = np.nan
         return values, causes
 

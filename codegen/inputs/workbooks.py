@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from .cells import NO_RESULT, Block, Cell, Grid, Moment, Percentage, Shown, moment_cell
+from .cells import NO_RESULT, Block, Cell, Grid, Moment, Pasted, Percentage, Shown, moment_cell
 from .files import MAX_ROWS, limited
 from .header import is_unit
 
@@ -140,6 +140,8 @@ def _typed_cell(value: Any, number_format: str = "") -> Cell:
         return moment_cell(value, number_format)
     if number_format in ("", "General"):
         return value
+    if number_format == "@" and 0 < abs(value) < 1:
+        return Pasted(value)
     # A cell that shows 10 % holds 0.1, which a header's [%] would divide by 100 again.
     if "%" in re.sub(r'"[^"]*"|\\.', "", number_format):
         return Percentage.of(value, number_format)
