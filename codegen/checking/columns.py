@@ -115,7 +115,7 @@ def described(spec: Input) -> str:
 
 
 def map_flag(name: str, column: Column, *, short: bool = False) -> str:
-    return f'--map {name}="{column.name if short and column.name else column.heading}"'
+    return f'--map {name}="{column.label if short else column.heading}"'
 
 
 def how_to_settle(spec: Input, column: Column) -> str:

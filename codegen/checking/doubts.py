@@ -19,7 +19,7 @@ from ..inputs.cells import Cell, Shown
 from ..inputs.header import is_blank, is_unit, split_heading
 from ..inputs.quantities import starts_with_number
 from ..inputs.sheet import Column, Sheet
-from ..inputs.text import key, plain, quoted
+from ..inputs.text import key, plain, quoted, words_of
 from ..inputs.units import parse_unit, unit_choices
 from ..rulebook.rule import Input
 from .columns import described, how_to_settle, unknown_columns
@@ -79,7 +79,7 @@ def _unit_doubt(sheet: Sheet, sample: Column, read: Column) -> Doubt | None:
         (u for u in units if u.converts_to(declared) and not np.isclose(u.to_si(1) / declared.to_si(1), 1)), None
     )
     is_named = key(read.name) in key(sample.name)
-    if other is None or not (is_named or set(_words(sample.name)) <= {"unit", "units", "uom"}):
+    if other is None or not (is_named or set(words_of(sample.name)) <= {"unit", "units", "uom"}):
         return None
     return Doubt(f"says {other.text} where {quoted(read.heading)} has another unit", is_named)
 
@@ -158,16 +158,12 @@ def _amount(cell: Cell) -> float | None:
     return float(found[1].replace(",", "."))
 
 
-def _words(text: str) -> list[str]:
-    return re.findall(r"[^\W_]+", plain(text).casefold())
-
-
 def _is_named_like(column: Column, spec: Input) -> bool:
     """Whether a heading is made of an input's words, of their initials, or of its symbol and a suffix."""
     quantity, typed = spec.quantity, key(column.name).replace(".", "")
-    labels = [_words(text) for text in (quantity.name, quantity.description, *spec.aliases)]
+    labels = [words_of(text) for text in (quantity.name, quantity.description, *spec.aliases)]
     initials = ["".join(word[0] for word in words) for words in labels]
-    symbol, heading_words = key(quantity.symbol), set(_words(column.name))
+    symbol, heading_words = key(quantity.symbol), set(words_of(column.name))
     is_in_words = len(typed) > 3 and any(heading_words <= set(words) for words in labels)
     is_initials = len(typed) > 1 and any(letters.endswith(typed) for letters in initials)
     return is_in_words or is_initials or (len(symbol) > 2 and typed.startswith(symbol))
@@ -192,7 +188,7 @@ def _is_likely(values: Array, outcome: Outcome, name: str) -> bool:
 
 def _is_numbering(sheet: Sheet, sample: Column) -> bool:
     """Whether a column only numbers the rows: by its heading, or as 1, 2, 3 and so on in the first column."""
-    is_named_so = bool(set(_words(sample.name)) & {"id", "no", "nr", "tag", "item", "row", "year"})
+    is_named_so = bool(set(words_of(sample.name)) & {"id", "no", "nr", "tag", "item", "row", "year"})
     texts = [_text(cell).strip() for cell in sample.cells]
     is_in_order = len(texts) > 2 and texts == [str(number) for number in range(1, len(texts) + 1)]
     return is_named_so or (is_in_order and sample.heading == sheet.columns[0].heading)
@@ -200,7 +196,7 @@ def _is_numbering(sheet: Sheet, sample: Column) -> bool:
 
 def _about_rows(column: Column, sample: Column) -> str:
     """A remark on a column that could count the rows, or mark those to check. Neither changes a row's verdict."""
-    words = set(_words(column.name))
+    words = set(words_of(column.name))
     texts = {key(_text(cell)) for cell in sample.cells}
     if words & _COUNT_WORDS and all(text.isdigit() for text in texts) and texts - {"1"}:
         return "could be a count: each row is counted as one design"

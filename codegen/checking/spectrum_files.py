@@ -13,7 +13,7 @@ from ..arrays import Array, Mask
 from ..errors import InputError
 from ..inputs.file_options import FileOptions
 from ..inputs.sheet import Column, Sheet, read_sheet
-from ..inputs.text import quoted
+from ..inputs.text import quoted, words_of
 from ..inputs.units import Unit, parse_unit
 
 _FEWEST_POINTS = 512
@@ -107,10 +107,10 @@ def _column_for(sheet: Sheet, role: str, kinds: Sequence[Unit]) -> Column:
             f"{sheet.source}: needs one column headed like '{role} [{kinds[0].text}]'; in such a unit it has {held}. "
             f'Name it with --map "{role}={alike[0].name if alike else "HEADING"}"'
         )
-    if role in _PLAIN_WORDS and not set(re.findall(r"[^\W_]+", column.name.casefold())) <= _PLAIN_WORDS[role]:
+    if role in _PLAIN_WORDS and not set(words_of(column.name)) <= _PLAIN_WORDS[role]:
         sheet.warnings.append(
             f"{sheet.source}: {quoted(column.heading)} is taken as the {role} by its unit alone; if it is "
-            f'{_MEANINGS[role]}, confirm that with --map "{role}={column.name or column.heading}"'
+            f'{_MEANINGS[role]}, confirm that with --map "{role}={column.label}"'
         )
     for other in (other for other in alike if other is not column):
         sheet.warnings.append(

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..inputs.text import inert
+from ..inputs.text import before_inert, inert
 from ..inputs.units import parse_unit
 from ..rulebook.rule import Axis, Quantity
 from .table import OK, Column, Table
@@ -112,14 +112,9 @@ def from_csv(name: str, entry: Mapping[str, Any], text: str) -> Table:
         values = np.array([float(cell or "nan") for cell in cells[quantity.unit.heading(quantity.name)]])
         values = np.where(valid, quantity.unit.to_si(values), np.nan)
         columns[quantity.name] = Column(quantity, values, column["format"], column["evidence"], column["safer"])
-    remarks = [_as_worded(remark) for remark in cells.get("note", [""] * len(valid))]
+    remarks = [before_inert(remark) for remark in cells.get("note", [""] * len(valid))]
     notes, settings = tuple(entry["notes"]), entry["settings"]
     return Table(name, entry["title"], entry["kind"], axes, columns, cells["status"], remarks, notes, settings)
-
-
-def _as_worded(text: str) -> str:
-    """A text of a CSV file, without the mark that keeps a spreadsheet from running it."""
-    return text[1:] if inert(text[1:]) == text else text
 
 
 def as_stored(table: Table) -> Table:

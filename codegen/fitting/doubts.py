@@ -103,9 +103,7 @@ def _listed(values: list[str]) -> str:
 
 
 def _where(column: Column) -> str:
-    return flag(
-        "--where", column.name or column.heading, next((cell for cell in column.cells if not is_blank(cell)), "")
-    )
+    return flag("--where", column.label, next((cell for cell in column.cells if not is_blank(cell)), ""))
 
 
 def _looks_like_marks(values: list[str]) -> bool:

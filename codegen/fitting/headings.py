@@ -2,10 +2,10 @@
 
 import re
 
-from ..inputs.header import is_blank
-from ..inputs.quantities import DecimalMark, plain_number, starts_with_number
+from ..inputs.header import is_blank, is_number
+from ..inputs.quantities import DecimalMark, plain_number
 from ..inputs.sheet import Column
-from ..inputs.text import key, plain
+from ..inputs.text import key, words_of
 
 _LABEL = re.compile(
     r"(specimen|sample|test|area|coupon|location|heat|serial|unit|item|pit)?(id|no\.?|nr\.?|#|n°|number|tag|index)"
@@ -23,7 +23,7 @@ def word(cell: object) -> str:
 
 def words(column: Column) -> set[str]:
     """The words and numbers in a column's name, in lower case."""
-    return set(re.findall(r"[^\W_]+", plain(re.sub("(?<=[a-z])(?=[A-Z])", " ", column.name)).casefold()))
+    return set(words_of(re.sub("(?<=[a-z])(?=[A-Z])", " ", column.name)))
 
 
 def is_label(column: Column) -> bool:
@@ -45,7 +45,7 @@ def may_be_count(column: Column) -> bool:
 def is_numeric(column: Column) -> bool:
     """Whether most of the filled cells hold a number."""
     filled = [cell for cell in column.cells if not is_blank(cell)]
-    numbers = sum(not isinstance(cell, str) or starts_with_number(cell.lstrip("<>≤≥= ")) for cell in filled)
+    numbers = sum(map(is_number, filled))
     return 2 * numbers > len(filled)
 
 
@@ -59,7 +59,7 @@ def whole_numbers(column: Column) -> list[float] | None:
 
 def map_flag(role: str, column: Column | None = None) -> str:
     """The flag that gives a column a role, as it is typed. With no column, it says that none has the role."""
-    return flag("--map", role, (column.name or column.heading) if column else "")
+    return flag("--map", role, column.label if column else "")
 
 
 def flag(option: str, name: str, value: object) -> str:

@@ -9,8 +9,7 @@ import numpy as np
 
 from ..arrays import Index
 from ..errors import InputError
-from ..inputs.header import is_blank
-from ..inputs.quantities import starts_with_number
+from ..inputs.header import is_blank, is_number
 from ..inputs.sheet import Column, Sheet, read_sheet
 from ..inputs.text import key, quoted
 from ..inputs.units import NO_UNIT
@@ -82,7 +81,7 @@ def read_data(path: Path, wanted: Sequence[Wanted], options: Options) -> Data:
 def _refuse_values_as_headings(sheet: Sheet) -> None:
     """Under an unknown heading, a first value such as <0.1 can pass for the header, and the rows above it be lost."""
     for column in sheet.columns:
-        if column.heading[:1] in ("<", ">", "≤", "≥") and starts_with_number(column.heading.lstrip("<>≤≥= ")):
+        if column.heading[:1] in ("<", ">", "≤", "≥") and is_number(column.heading):
             raise InputError(
                 f"{sheet.source}: {quoted(column.heading)} is a value, but was taken for a heading; "
                 "name the column to fit with --column HEADING"

@@ -66,7 +66,7 @@ def apply_named_marks(sheet: Sheet) -> None:
 
 def by_value(column: Column) -> str:
     """The flag that names the value which marks a run-out."""
-    return flag("--map", "runout", f"{column.name or column.heading}=VALUE")
+    return flag("--map", "runout", f"{column.label}=VALUE")
 
 
 def is_declined(sheet: Sheet) -> bool:

@@ -9,6 +9,7 @@ from pathlib import Path
 from ..errors import InputError
 from .cells import Cell, Grid, Percentage
 from .encoding import decode_text
+from .text import before_inert
 
 __all__ = ["HEAD_ROWS", "MAX_ROWS", "Cell", "Grid", "Percentage", "decode", "limited", "read_bytes", "text_grid"]
 
@@ -55,13 +56,8 @@ def text_grid(text: str, separator: str, path: Path, *, head_only: bool = False)
         if not head_only:
             raise InputError(f"{path}, row {line}: {error}") from None
     if not head_only and _MADE_INERT.search(text):
-        grid.rows[:] = [[_as_typed(str(cell)) for cell in row] for row in grid.rows]
+        grid.rows[:] = [[before_inert(str(cell)) for cell in row] for row in grid.rows]
     return limited(grid, path)
-
-
-def _as_typed(cell: str) -> str:
-    """Without the apostrophe that keeps a spreadsheet from taking the cell for a formula."""
-    return cell[1:] if _MADE_INERT.match(cell) else cell
 
 
 def _swallows_rows(row: list[str], grid: Grid, separator: str) -> bool:

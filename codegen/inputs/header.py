@@ -27,7 +27,7 @@ def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and not cell.strip()
 
 
-def _is_number(cell: Cell) -> bool:
+def is_number(cell: Cell) -> bool:
     """A bound such as <0.1 counts: it is data, and no heading."""
     return not isinstance(cell, str) or starts_with_number(cell.lstrip("<>≤≥= "))
 
@@ -58,8 +58,8 @@ def is_units_row(row: Sequence[Cell]) -> bool:
     texts = [text for text in map(bare_unit, row) if text]
     words = [text for text in texts if not is_unit(text)]
     if not texts:
-        return all(not _is_number(cell) for cell in row if not is_blank(cell))
-    return not any(map(_is_number, words)) and 2 * len(words) <= len(texts)
+        return all(not is_number(cell) for cell in row if not is_blank(cell))
+    return not any(map(is_number, words)) and 2 * len(words) <= len(texts)
 
 
 def has_symbols_row(grid: Grid, start: int) -> bool:
@@ -67,7 +67,7 @@ def has_symbols_row(grid: Grid, start: int) -> bool:
     if grid.separator or len(grid.rows) < start + 3:
         return False
     header, symbols, units = grid.rows[start : start + 3]
-    if not all(map(is_blank, [*symbols[:1], *units[:1]])) or any(map(_is_number, symbols)):
+    if not all(map(is_blank, [*symbols[:1], *units[:1]])) or any(map(is_number, symbols)):
         return False
     unit_texts = [text for text in map(bare_unit, units) if text]
     if unit_texts:
@@ -85,12 +85,12 @@ def find_header(grid: Grid, names: Collection[str]) -> Header:
             [cell for cell in row if not is_blank(cell)],
             [other for _, other in rows[order + 1 : order + 4]],
         )
-        if grid.separator == " " and not (below and all(map(_is_number, below[-1])) and len(below[-1]) == len(row)):
+        if grid.separator == " " and not (below and all(map(is_number, below[-1])) and len(below[-1]) == len(row)):
             continue
-        headings = {split_heading(cell) for cell in filled if not _is_number(cell)}
+        headings = {split_heading(cell) for cell in filled if not is_number(cell)}
         evidence = sum(key(name) in wanted or is_unit(unit) for name, unit in headings)
-        has_numbers = any(map(_is_number, filled))
-        above_data = any(any(map(_is_number, other)) and len(other) >= len(filled) for other in below)
+        has_numbers = any(map(is_number, filled))
+        above_data = any(any(map(is_number, other)) and len(other) >= len(filled) for other in below)
         # Under a header, a row of words is its units or a bad first value, and no better header.
         under_header = order > 0 and best.position == rows[order - 1][0] and best.width >= len(filled)
         belongs_below = under_header and (is_units_row(row) or any(_NO_VALUE.fullmatch(str(c)[:80]) for c in filled))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import difflib
 import math
-import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -22,7 +21,7 @@ from .file_options import NO_OPTIONS, FileOptions
 from .header import bare_unit, find_header, has_symbols_row, is_blank, is_unit, is_units_row, split_heading
 from .quantities import DecimalMark, decimal_mark, parse_quantity, plain_number, read_value, starts_with_number
 from .row_filter import ColumnValues
-from .text import key, quoted
+from .text import key, quoted, words_of
 from .units import NO_UNIT, Unit, parse_unit
 
 _LAST_ROWS = 3
@@ -37,6 +36,11 @@ class Column:
     cells: Sequence[Cell]
     left_out: Sequence[Cell] = ()
     """The cells of the rows that were passed over. They still show the file's decimal mark."""
+
+    @property
+    def label(self) -> str:
+        """What a user types in a flag to mean this column: its name, or its heading if it has none."""
+        return self.name or self.heading
 
 
 @dataclass
@@ -143,7 +147,7 @@ class Sheet:
         """An unknown column that was probably meant to be `name`."""
         taken, wanted = {key(other) for other in known}, key(name)
         for column in self.columns:
-            typed, words = key(column.name), set(re.findall(r"[^\W_]+", column.name.casefold()))
+            typed, words = key(column.name), set(words_of(column.name))
             if typed in taken or not typed:
                 continue
             similar = difflib.SequenceMatcher(None, typed[:80], wanted).ratio() >= 0.8

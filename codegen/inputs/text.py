@@ -25,6 +25,11 @@ def key(text: str) -> str:
     return re.sub(r"[\s_\-]+", "", plain(text).casefold())
 
 
+def words_of(text: str) -> list[str]:
+    """The words and numbers of a text, in order and without their case."""
+    return re.findall(r"[^\W_]+", plain(text).casefold())
+
+
 def quoted(value: object) -> str:
     """A user's text for a message: in quotes, on one line, and not too long."""
     text = "".join(c if c.isprintable() else " " for c in str(value)[:61])
@@ -34,3 +39,8 @@ def quoted(value: object) -> str:
 def inert(text: str) -> str:
     """Text for a CSV cell that a spreadsheet will not run as a formula."""
     return "'" + text if text.lstrip()[:1] in ("=", "+", "-", "@") else text
+
+
+def before_inert(text: str) -> str:
+    """A CSV cell as it was before `inert` marked it."""
+    return text[1:] if inert(text[1:]) == text else text

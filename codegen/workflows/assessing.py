@@ -27,6 +27,7 @@ from ..results import AssessResult, WorstDesign
 from ..rulebook.loader import RuleName
 from ..work import Work
 from .checking import Checker
+from .pages import require_page_name
 
 
 @dataclass(frozen=True)
@@ -47,8 +48,7 @@ def assess(
     templates: Path | None = None,
 ) -> AssessResult:
     """Search each domain of a check. The situations and the groups `by` are those of the first."""
-    if output is not None and output.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"{output}: an assessment is a page, so its name must end in .html")
+    require_page_name(output, "an assessment")
     checker = Checker.open(name, check, tables)
     rule = checker.plan.rule
     seed = rule.file.seed if seed is None else seed

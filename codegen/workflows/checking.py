@@ -26,6 +26,7 @@ from ..results import LookupResult
 from ..rulebook.loader import RuleName, load_rule
 from ..rulebook.rule import Rule
 from .given_values import read_given
+from .pages import require_page_name
 
 
 class _NeedsTables(Exception):
@@ -142,10 +143,7 @@ class Checker:
             from ..publishing.site import MOST_REPORTED, report_page
             from ..publishing.templating import Templates
 
-            if report.suffix.lower() not in (".html", ".htm"):
-                raise InputError(
-                    f"{report}: a report is a page, so its name must end in .html; print it from a browser for a PDF"
-                )
+            require_page_name(report, "a report", "; print it from a browser for a PDF")
             if len(outcome) > MOST_REPORTED:
                 raise InputError(
                     f"{report}: a report takes at most {MOST_REPORTED} designs, and the list has {len(outcome):,}"

@@ -14,10 +14,11 @@ from ..checking.plan import make_plan
 from ..edition.edition import Edition
 from ..edition.store import write_file
 from ..edition.table import Table
-from ..errors import InputError, PsfgenError
+from ..errors import PsfgenError
 from ..publishing.diff import CheckChange, Difference, by_cell, compare
 from ..rulebook.rule import Rule
 from ..work import Work
+from .pages import require_page_name
 
 
 def _allows_more(edition: Edition, table: Table, earlier: Mapping[str, Array]) -> Mask:
@@ -68,8 +69,7 @@ def _lenient_check(rule: Rule, name: str, found: Leniency) -> CheckChange:
 
 
 def compare_editions(old: Path, new: Path, output: Path | None, templates: Path | None) -> list[Difference]:
-    if output is not None and output.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"{output}: a redline is a page, so its name must end in .html")
+    require_page_name(output, "a redline")
     differences = compare(old, new, _allows_more, _changed_checks)
     if output is not None:
         from ..publishing.templating import Templates
