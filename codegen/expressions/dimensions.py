@@ -9,17 +9,13 @@ from .tree import COMPARISONS, Call, ExpressionError, Name, Node, Number, walk
 _CLASHES = {"+": "adds {a} to {b}", "-": "subtracts {b} from {a}", "if": "gives {a} in one case and {b} in the other"}
 
 
-def dimension_of(
-    node: Node, dimensions: Mapping[str, Dimension], constant: Callable[[Node], float | None]
-) -> Dimension:
-    """`constant` gives the value of an exponent that is known when the rule loads, else None."""
-    return dimensions_of_parts(node, dimensions, constant)[id(node)] or PURE
-
-
 def dimensions_of_parts(
     node: Node, dimensions: Mapping[str, Dimension], constant: Callable[[Node], float | None]
 ) -> dict[int, Dimension | None]:
-    """The dimension of every part of an expression, by the part's id. A bare zero has None."""
+    """The dimension of every part of an expression, by the part's id. A bare zero has None.
+
+    `constant` gives the value of an exponent that is known when the rule loads, else None.
+    """
     found: dict[int, Dimension | None] = {}
     for part in walk(node):
         if isinstance(part, Number):

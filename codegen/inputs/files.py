@@ -7,11 +7,9 @@ from itertools import islice
 from pathlib import Path
 
 from ..errors import InputError
-from .cells import Cell, Grid, Percentage
+from .cells import Grid
 from .encoding import decode_text
 from .text import before_inert
-
-__all__ = ["HEAD_ROWS", "MAX_ROWS", "Cell", "Grid", "Percentage", "decode", "limited", "read_bytes", "text_grid"]
 
 MAX_BYTES = 200_000_000
 MAX_ROWS = 2_000_000

@@ -5,7 +5,8 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from ..errors import InputError
-from .files import HEAD_ROWS, Cell, Grid
+from .cells import Cell, Grid
+from .files import HEAD_ROWS
 from .quantities import starts_with_number
 from .text import key, plain
 from .units import parse_unit
