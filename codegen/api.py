@@ -186,8 +186,8 @@ def _checker(
     for name, value in options.items():
         if value is not None and not isinstance(value, Mapping) and proper_name(name, checker.plan.rule.inputs):
             typed[name], options[name] = value, None
-    reading = FileOptions.from_python(options["map"], options["where"], options["encoding"])
-    return replace(checker, reading=reading), typed
+    file_options = FileOptions.from_python(options["map"], options["where"], options["encoding"])
+    return replace(checker, file_options=file_options), typed
 
 
 def _frame_column(heading: str, cells: Sequence[Any]) -> list[Any]:

@@ -81,15 +81,17 @@ class Opponent:
     def _tried_at_once(self, points: Points, grade: Grade) -> tuple[Findings, Index]:
         designs = self.driver.designs(points)
         rows = np.flatnonzero(designs.accepted)
-        has_beta, defined = self.gauge.has_beta(take(designs.values, rows), len(rows)) if rows.size else (rows > 0,) * 2
+        has_beta = defined = np.zeros(0, bool)
+        if rows.size:
+            has_beta, defined = self.gauge.has_beta(take(designs.values, rows), len(rows))
         in_range = np.abs(designs.position[rows] - 0.5) <= 0.5
-        has_beta = has_beta & (
-            defined | in_range | (points.fractions[rows, DEPTH] == 0)
-        )  # Far out, equations overflow.
+        on_limit = points.fractions[rows, DEPTH] == 0
+        # Far out of the range, equations overflow.
+        has_beta = has_beta & (defined | in_range | on_limit)
         # Moments that no variable can have are a fault of the rule within its ranges, and to be expected at their ends.
         inner = points.fractions[rows, :DEPTH][:, [c.varies for c in self.driver.region.coordinates]]
         within = ((inner > 0) & (inner < 1)).all(axis=1) & in_range
-        kept = has_beta | (within & (points.fractions[rows, DEPTH] == 0))
+        kept = has_beta | (within & on_limit)
         rows, measured = rows[kept], np.flatnonzero(has_beta[kept])
         values, count = take(designs.values, rows), len(rows)
         unknown = Sampled.exact(np.full(count, np.nan))

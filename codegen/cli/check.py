@@ -25,11 +25,11 @@ class CheckCommand:
     blank: Path | None
     tables: Path | None
     templates: Path | None
-    reading: FileOptions
+    file_options: FileOptions
     json: bool
 
     def run(self) -> int:
-        checker = Checker.open(self.rule, self.name, self.tables, self.reading)
+        checker = Checker.open(self.rule, self.name, self.tables, self.file_options)
         if self.blank:
             if self.values or self.source or self.output or self.report:
                 raise InputError("--blank only writes an empty list, and takes no design")

@@ -151,8 +151,10 @@ def check(
     from ..inputs.file_options import FileOptions
     from .check import CheckCommand
 
-    reading = FileOptions.from_flags(mapping, where, encoding)
-    raise Exit(CheckCommand(rule, values, source, name, output, report, blank, tables, templates, reading, json).run())
+    file_options = FileOptions.from_flags(mapping, where, encoding)
+    raise Exit(
+        CheckCommand(rule, values, source, name, output, report, blank, tables, templates, file_options, json).run()
+    )
 
 
 @app.command()
@@ -282,8 +284,8 @@ def fit(
     from ..publishing.fit_text import fit_text
     from ..workflows import fitting
 
-    reading = FileOptions.from_flags(mapping, where, encoding)
-    options = Options(column, confidence, model, area_ratio, wall, compare, exponent, reading)
+    file_options = FileOptions.from_flags(mapping, where, encoding)
+    options = Options(column, confidence, model, area_ratio, wall, compare, exponent, file_options)
     result = fitting.fit(kind, file, options, plot)
     say_json(asdict(result)) if json else say(fit_text(result))
     warn(result.warnings)

@@ -63,11 +63,11 @@ class Checker:
     edition: str
     tables: Tables
     warnings: list[str] = field(default_factory=list)
-    reading: FileOptions = NO_OPTIONS
+    file_options: FileOptions = NO_OPTIONS
 
     @classmethod
     def open(
-        cls, name: RuleName, check: str | None, tables: Path | None, reading: FileOptions = NO_OPTIONS
+        cls, name: RuleName, check: str | None, tables: Path | None, file_options: FileOptions = NO_OPTIONS
     ) -> "Checker":
         rule = load_rule(name)
         try:
@@ -78,24 +78,24 @@ class Checker:
             rule, edition = open_edition(rule, tables)
             published = cache(edition.table)
             plan = make_plan(rule, rule.check(check), published)
-            return cls(plan, edition.label, published, _unsearched(plan, edition), reading)
-        return cls(plan, _label_as_written(rule), _no_tables, [], reading)
+            return cls(plan, edition.label, published, _unsearched(plan, edition), file_options)
+        return cls(plan, _label_as_written(rule), _no_tables, [], file_options)
 
     def one(self, typed: Mapping[str, object]) -> Outcome:
-        given = read_given(self.plan, typed, self.reading)
+        given = read_given(self.plan, typed, self.file_options)
         self.warnings.extend(given.warnings)
         inputs = self.plan.inputs
         if missing := {n: spec for n, spec in inputs.items() if n not in given.values and spec.default is None}:
             raise InputError(missing_message(missing))
         outcome = run(self.plan, given.values)
         sheet = given.spectrum and given.spectrum.sheet
-        if sheet is None and self.reading != NO_OPTIONS:
+        if sheet is None and self.file_options != NO_OPTIONS:
             raise InputError("--map, --where and --encoding say how a file is read, and no file is given")
         return replace(judge_spectrum(outcome, given.spectrum), columns=sheet.column_use() if sheet else None)
 
     def many(self, source: Path | Sheet, typed: Mapping[str, object]) -> Batch:
         """Check a list, with the `typed` values for every row."""
-        for_list, for_spectrum = self._shared_reading(typed)
+        for_list, for_spectrum = self._options_by_file(typed)
         given = read_given(self.plan, typed, for_spectrum)
         self.warnings.extend(given.warnings)
         if isinstance(source, Sheet):
@@ -109,13 +109,13 @@ class Checker:
             self.warnings.extend(sheet.warnings)
         return replace(batch, outcome=judge_spectrum(batch.outcome, given.spectrum))
 
-    def _shared_reading(self, typed: Mapping[str, object]) -> tuple[FileOptions, FileOptions]:
+    def _options_by_file(self, typed: Mapping[str, object]) -> tuple[FileOptions, FileOptions]:
         """The options for a list, and for a spectrum's file beside it: that takes each `--map` that names no input."""
-        inputs, mapping = self.plan.rule.inputs, self.reading.mapping
+        inputs, mapping = self.plan.rule.inputs, self.file_options.mapping
         has_spectrum = any(proper_name(name, SOURCES) and not proper_name(name, inputs) for name in typed)
         others = {name: mapping[name] for name in mapping if has_spectrum and not proper_name(name, inputs)}
         own = {name: heading for name, heading in mapping.items() if name not in others}
-        return replace(self.reading, mapping=own), FileOptions(others)
+        return replace(self.file_options, mapping=own), FileOptions(others)
 
     def write_blank(self, path: Path) -> None:
         if path.exists():
