@@ -14,6 +14,7 @@ from ..checking.plan import Plan
 from ..checking.records import shown_values
 from ..checking.runner import Outcome
 from ..edition.edition import DISCLAIMER
+from ..edition.formats import csv_bytes
 from ..errors import InputError
 from ..inputs.cells import Cell, Percentage, Shown
 from ..inputs.quantities import DecimalMark, parse_quantity, plain_number
@@ -112,8 +113,7 @@ def _csv(columns: Columns) -> bytes:
     writer = csv.writer(output)
     writer.writerow(text(heading) for heading, _ in columns)
     writer.writerows(zip(*(map(text, cells) for _, cells in columns), strict=True))
-    # Excel needs the byte-order mark to read UTF-8; plain ASCII does better without it.
-    return output.getvalue().encode("ascii" if output.getvalue().isascii() else "utf-8-sig")
+    return csv_bytes(output.getvalue())
 
 
 def _workbook(path: Path, columns: Columns, plan: Plan, edition: str) -> bytes:
