@@ -17,6 +17,11 @@ def scalar(value: float | Array) -> float:
     return cast(float, np.float64(value))  # Early NumPy 2 does not declare that this is a float.
 
 
+def broadcast(value: Array | float, shape: tuple[int, ...]) -> Array:
+    """`value` in this `shape`, not to be written to. Quicker than NumPy's own where it has the shape already."""
+    return value if isinstance(value, np.ndarray) and value.shape == shape else np.broadcast_to(value, shape)
+
+
 def take(values: Values, rows: Index | Mask | slice | int) -> dict[str, Array]:
     """The `values` of the designs in some `rows`."""
     return {name: value[rows] for name, value in values.items()}

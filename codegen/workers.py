@@ -5,6 +5,7 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import TypeVar
 
 import numpy as np
@@ -14,9 +15,19 @@ from .forking import can_fork, forked
 
 Progress = Callable[[str, float], None]  # Takes a label, and the fraction of that task which is done.
 Result = TypeVar("Result")
+_LARGEST_REUSED = 30_000_000  # Bytes.
 _WORTH_SHARING = 120  # Rows.
 # Within a chunk the cores are taken, and progress is another's to tell.
 _is_in_a_chunk = ContextVar("is in a chunk", default=False)
+
+
+@cache
+def _reuse_memory() -> None:
+    """Have the C library keep the memory of freed arrays, where it would return it and fault it in again each time.
+
+    glibc keeps blocks up to the size of the largest that it has had to return. Elsewhere this does nothing.
+    """
+    np.empty(_LARGEST_REUSED, np.uint8)
 
 
 def _silent(label: str, fraction: float) -> None:
@@ -45,6 +56,7 @@ class Workers:
         It takes the indices of a chunk, and may run in another process, so only its result counts. The chunks do not
         depend on `jobs`, so nor do the results.
         """
+        _reuse_memory()
         parts = max(1, math.ceil(count / size))
         if count >= _WORTH_SHARING:
             parts += parts % 2  # So that two cores get equal shares.

@@ -10,20 +10,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, Index, Mask, Values, take
+from ..arrays import Array, Index, Mask, Values
 from ..checking.definitions import Definitions
 from ..checking.lookups import Reading, read_table
 from ..checking.plan import Plan
 from ..checking.utilisation import PASS_LIMIT, UTILISATION
 from ..edition.table import Table
-from ..expressions.program import Program
+from ..expressions.hoisting import Along
+from ..expressions.program import Program, together
 from ..expressions.switched import Switched
-from ..expressions.tree import Name, Node, Number, call, fold
+from ..expressions.tree import Name, Node, Number, call, fold, substitute
 from ..reliability.roots import of_rows
 from ..rulebook.quantity import Span
 from ..rulebook.rule import Rule
 from .limits import INSIDE, along_ladders, find_limits, nearest_passing
-from .model import together
 from .region import BRANCH, DEPTH, Points, Region
 from .scales import inwards
 
@@ -173,7 +173,9 @@ class CheckDriver(Driver):
         ]
         guards = self.expand(_all_hold([*bounds, *(guard.condition for guard in plan.guards)]))
         self._guards = self._program(guards)
-        self._spare_capacity = self._program(self.expand(call("-", check.capacity, check.demand)))
+        spare_capacity = self.expand(call("-", check.capacity, check.demand))
+        self._spare_capacity = self._along(spare_capacity)
+        self._passes = self._along(call("and", guards, call(">=", spare_capacity, 0)))
         self.utilisation = self._program(self.expand(Name(UTILISATION)))
         self._adjusted = rule.inputs.get(chart.adjust.quantity.name)
         self._ends = self._admitted_ends(chart.adjust.ladder[[0, -1]])
@@ -186,6 +188,10 @@ class CheckDriver(Driver):
     def _program(self, node: Node) -> Program:
         """Without the branches of options that the region leaves out."""
         return Switched(node).for_options({c.name: c.listed for c in self.region.coordinates if c.is_choice})
+
+    def _along(self, node: Node) -> Along:
+        """An expression of a design's values, as a function of the adjusted quantity at given coordinates."""
+        return Along(substitute(self._program(node).root, self.chart.follows), self.chart.adjust.quantity.name)
 
     def accepts(self, design: Values, count: int) -> Mask:
         finite = np.isfinite(list(design.values())).all(axis=0)
@@ -215,16 +221,15 @@ class CheckDriver(Driver):
         return np.clip(ladder + np.where(is_inner, shift, 0.0), *self._ends)
 
     def driven(self, points: Points, free: Values) -> tuple[Array, Mask]:
+        adjust = self.chart.adjust
+        spare_capacity_at, passes_at = self._spare_capacity.of(free), self._passes.of(free)
+
         def spare_capacity(rows: Index, normalised: Array) -> Array:
-            design = self.design(take(free, rows), normalised)
-            return np.broadcast_to(self._spare_capacity(design), len(rows))
+            return spare_capacity_at(rows, adjust.value_at(normalised))
 
         def passing(rows: Index, normalised: Array) -> Array:
-            design = self.design(take(free, rows), normalised)
-            passes = (self._guards(design) == 1) & (self._spare_capacity(design) >= 0)
-            return np.broadcast_to(np.where(passes, 1.0, -1.0), len(rows))
+            return np.where(passes_at(rows, adjust.value_at(normalised)) == 1, 1.0, -1.0)
 
-        adjust = self.chart.adjust
         branch = points.fractions[:, BRANCH]
         ladders = self._ladders(branch)
         limits = find_limits(spare_capacity, ladders, branch)

@@ -12,10 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, Index, Mask, Values
+from ..expressions.program import together
 from ..expressions.tree import COMPARISONS, Call, Name, Node, Number, call, names_in, substitute, walk
 from ..reliability.roots import between, of_rows
 from .drivers import Driver
-from .model import together, without_dead_branches
+from .model import without_dead_branches
 from .region import Lines, Points
 
 SIDE = 3e-7  # Of a box: how far from an edge its two sides are tried.

@@ -4,17 +4,17 @@ A `Model` compiles an expression of random variables once. Given the values of m
 that the estimators work on. A `LimitState` has a model for each load case.
 """
 
-from collections.abc import Callable, Container, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
 from ..errors import InputError, RuleError
-from ..expressions.program import Program, evaluate
-from ..expressions.splitting import with_equal_parts_shared
+from ..expressions.hoisting import hoisted
+from ..expressions.program import evaluate, together
 from ..expressions.switched import Switched
-from ..expressions.tree import Call, Name, Node, Number, call, fold, names_in, rewrite, substitute
+from ..expressions.tree import Call, Node, Number, call, fold, names_in, rewrite, substitute
 from ..reliability.distributions.standard_normal import Numbers
 from ..reliability.estimate import certain_beta, least_of
 from ..reliability.importance import Sampled
@@ -22,11 +22,6 @@ from ..reliability.margin import Margin
 from ..reliability.nataf import correlation_factor
 from ..rulebook.quantity import LEADING_LOAD
 from ..rulebook.rule import Rule
-
-
-def together(*nodes: Node) -> Program:
-    """A program whose result is the tuple of several expressions."""
-    return Program(Call("all", nodes, lambda *values: values))
 
 
 def without_dead_branches(node: Node) -> Node:
@@ -38,34 +33,6 @@ def without_dead_branches(node: Node) -> Node:
         return part
 
     return rewrite(node, decided)
-
-
-def hoisted(node: Node, varying: Container[str]) -> tuple[Switched, dict[str, Node]]:
-    """Split off the parts that hold none of `varying`, so that they are computed once a cell and not once a point.
-
-    Returns what is left, and those parts by the names that it reads them under.
-    """
-    constants: dict[str, Node] = {}
-    stand_ins: dict[Node, Node] = {}
-    varies: set[Node] = set()
-
-    def constant(part: Node) -> Node:
-        if part in varies or isinstance(part, Number):
-            return part
-        if part not in stand_ins:
-            name = f"constant {len(constants)}"
-            constants[name], stand_ins[part] = part, Name(name)
-        return stand_ins[part]
-
-    def change(part: Node) -> Node:
-        if isinstance(part, Call) and varies.intersection(part.args):
-            part = Call(part.op, tuple(map(constant, part.args)), part.data)
-            varies.add(part)
-        elif isinstance(part, Name) and part.name in varying:
-            varies.add(part)
-        return part
-
-    return Switched(constant(rewrite(with_equal_parts_shared(node), change))), constants
 
 
 def load_cases(rule: Rule, node: Node) -> dict[str, Node]:
@@ -192,4 +159,4 @@ class LimitState:
     def chunk(self) -> int:
         """How many designs to estimate at a time, so that their rays fit into memory."""
         size = max(len(model.draws) for model in self.cases)
-        return max(1, min(600, 60_000 // max(size, 1) ** 2))
+        return max(1, min(1500, 60_000 // max(size, 1) ** 2))

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..arrays import Index
+from ..reliability.sobol import sobol_points
 from .region import BRANCH, DEPTH, Lines, Points, Region, Role
 
 # Points of the survey in one box.
@@ -45,10 +46,8 @@ def _filling(
 
     By `end_chances` it lies inside, on a face or on a corner. By `tabulated_chance` it takes no safe neighbour.
     """
-    from scipy.stats import qmc
-
     count = len(boxes)
-    fractions = qmc.Sobol(region.width, rng=random).random_base2(int(np.log2(count)) + 1)[:count]
+    fractions = sobol_points(region.width, count, random)
     on_end = random.random(fractions.shape) < random.choice(end_chances, (count, 1))
     choices = [column for column, coordinate in enumerate(region.coordinates) if coordinate.is_choice]
     on_end[:, choices] = False

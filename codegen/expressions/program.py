@@ -37,7 +37,7 @@ class Program:
     """
 
     def __init__(self, node: Node) -> None:
-        self.nodes = list(walk(node))
+        self.root, self.nodes = node, list(walk(node))
         slots = {id(part): slot for slot, part in enumerate(self.nodes)}
         self.arguments = [[slots[id(a)] for a in p.args] if isinstance(p, Call) else [] for p in self.nodes]
         last_use = {argument: slot for slot, args in enumerate(self.arguments) for argument in args}
@@ -117,3 +117,8 @@ class Program:
 def evaluate(node: Node, values: Mapping[str, Array | float]) -> Array:
     """The value of an expression, in the shape to which the `values` of its names broadcast. NaN is undefined."""
     return Program(node)(values)
+
+
+def together(*nodes: Node) -> Program:
+    """A program whose result is the tuple of several expressions."""
+    return Program(Call("all", nodes, lambda *values: values))

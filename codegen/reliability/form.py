@@ -34,6 +34,11 @@ class Goal:
     iterations: int
     clouds: tuple[int, ...] = (96, 96, 96, 96, 96, 96, 192, 384)
 
+    @property
+    def scatter(self) -> float:
+        """How far apart two searches for the same point may end."""
+        return 4 * self.drift
+
 
 EXACT = Goal(gap=1e-7, drift=1e-5, iterations=60)
 TO_SAMPLE = Goal(gap=1e-3, drift=2e-2, iterations=25)
@@ -92,7 +97,7 @@ def design_points(margin: Margin, *, rays: int = 0, fallback: bool = True, goal:
         drifted, reached = _drifted(margin, sign, u, starts, failed & ~done & ~np.isnan(g), done, goal)
         u = np.where(done, u, starts)
         kept = done | (stalled & ~converged[:, None])
-        points, distance = _ranked(u, kept & ~_duplicates(u, kept))
+        points, distance = _ranked(u, kept & ~_duplicates(u, kept, within=max(_SAME_POINT, goal.scatter)))
         # A ray that meets failure well short of every tangent plane shows a bend that is worth sampling around.
         depth = _depth_past_planes(starts, points, distance)
         bends = np.isfinite(ray_distance) & ~(depth > -0.4).any(axis=2)
@@ -217,7 +222,7 @@ def _iterate(margin: Margin, u: Array, active: Mask, known: Mask, goal: Goal) ->
         done[cell, start], failed[cell, start] = arrived, ~arrived & (fraction == 0)
         active[cell, start] = fraction > 0
         if iteration in (1, 2, 3, 4, 6, 8):
-            active &= ~_duplicates(u, active | done, done, within=_MERGING)
+            active &= ~_duplicates(u, active | done, done, within=max(_MERGING, goal.scatter))
     return done & (norm(u) < REACH), failed | active
 
 
@@ -253,12 +258,20 @@ def _line_search(margin: Margin, point: Array, step: Array, gap: Array, length: 
 
 def _duplicates(u: Array, live: Mask, preferred: Mask | None = None, within: float = _SAME_POINT) -> Mask:
     """The live points that lie on an earlier or a preferred one of their cell."""
-    points = np.where(live, u, 0.0).transpose(1, 2, 0)
-    square = (points**2).sum(axis=2)
-    close = square[:, :, None] + square[:, None, :] - 2 * points @ points.transpose(0, 2, 1) < within**2
-    preferred = np.zeros_like(live) if preferred is None else preferred
-    rank = np.arange(live.shape[1]) - live.shape[1] * preferred
-    return live & (close & live[:, None, :] & (rank[:, None, :] < rank[:, :, None])).any(axis=2)
+    repeated = np.zeros_like(live)
+    cell, start = np.nonzero(live)
+    points = u[:, cell, start]
+    rank = start if preferred is None else start - live.shape[1] * preferred[cell, start]
+    # Each live point is paired with every later one of its cell. Most cells have few, so the pairs are listed.
+    later = np.searchsorted(cell, cell, side="right") - np.arange(len(cell)) - 1
+    first = np.arange(len(cell)).repeat(later)
+    second = first + 1 + np.arange(len(first)) - (later.cumsum() - later)[first]
+    offsets = points.take(first, axis=1) - points.take(second, axis=1)
+    is_close = dot(offsets, offsets) < within**2
+    first, second = first[is_close], second[is_close]
+    yielding = np.where(rank[first] < rank[second], second, first)
+    repeated[cell[yielding], start[yielding]] = True
+    return repeated
 
 
 def _fall_back(margin: Margin, sign: Array, u: Array, starts: Array, done: Mask, wanted: Mask) -> None:

@@ -13,20 +13,26 @@ import numpy as np
 from scipy import special
 
 from ..arrays import Array, Index, Mask
+from . import estimators
+from .estimators import Centres
 from .form import DesignPoints
-from .margin import Margin, dot, fails, norm
+from .margin import Margin
+from .sobol import BITS, sobol_points
 
 REPLICATES = 8
 # Student gives 2.365 for 95 %, but stopping as soon as an interval looks narrow would then cover only 90 %.
 _STUDENT = 3.0
 _MOST_NUMBERS = 20_000_000  # In one array of one cell.
-_BLOCK = 40_000  # Points at a time: they stay in the processor's cache.
+_BLOCK = 30_000  # Points at a time: they stay in the processor's cache.
 
 _WIDEST = 1.8  # A β whose interval stays this many tolerances wide is not sure.
+_LEAST_PF = 1 / 2000  # Of the first centre's, by FORM: a centre with less is not sampled around.
+_FEWEST_SLOTS = 8
+# In each replicate, at first; with a quarter of them far from the focus, where a rough β will do.
+_LINES, _POINTS, _POINTS_A_SLOT = 16, 64, 8
+_FAR = 0.7  # In FORM's β.
 
-# Of (margin, centres, sign, normals): Pf and its undefined part, over FORM's Pf of the first centre. Pf has the
-# shape (2, cells, replicates): with FORM's half space as a control variate, and without.
-Estimator = Callable[[Margin, Array, Array, Array], tuple[Array, Array]]
+Estimator = Callable[[Margin, Centres, Array], tuple[Array, Array]]
 
 
 @dataclass(frozen=True)
@@ -60,12 +66,10 @@ class Sampled:
 
 @lru_cache(maxsize=64)
 def _normals(size: int, start: int, stop: int, seed: tuple[int, ...]) -> Array:
-    """A stretch of each replicate's Sobol' sequence as standard normals, of shape (variables, replicates · points)."""
-    from scipy.stats import qmc
-
+    """A stretch of each replicate's Sobol' sequence as standard normals, of shape (variables, replicates, points)."""
     streams = np.random.default_rng(seed).spawn(REPLICATES)
-    points = np.vstack([qmc.Sobol(size, rng=stream).random(stop)[start:] for stream in streams])
-    return np.ascontiguousarray(special.ndtri(points + 2.0**-31).T)
+    points = np.array([sobol_points(size, stop, stream)[start:] for stream in streams])
+    return np.ascontiguousarray(special.ndtri(points + 0.5 / 2**BITS).transpose(2, 0, 1))
 
 
 def sample_beta(
@@ -83,110 +87,104 @@ def sample_beta(
     (Hohenbichler and Rackwitz, 1988). Where the origin fails, the rare event is the safe side, and that is what is
     estimated.
     """
-    beta = points.centre_distance[:, 0].copy()
-    error, undefined = np.where(np.isfinite(beta), np.inf, 0.0), np.zeros(margin.cells)
-    log_form_pf = special.log_ndtr(-points.centre_distance)
-    counts = (log_form_pf > log_form_pf[:, :1] - np.log(2e3)).sum(axis=1)
-    on_design_point = points.converged & (points.distance[:, 0] == beta)
-
-    def goal() -> Array:
-        away = np.zeros(margin.cells) if focus is None else np.nan_to_num(np.abs(points.sign * beta - focus), posinf=0)
-        return tolerance + 0.1 * np.maximum(away - 0.3, 0)
-
-    def refine(estimator: Estimator, rows: Index, centres: int, sizes: list[int], strictness: float) -> None:
-        """Update β in `rows`, with each of the sample `sizes` in turn, until it is within `strictness` of the goal."""
-        running, undefined_part = np.ones((2, margin.cells, REPLICATES)), np.zeros(margin.cells)
-        for start, stop in zip([0, *sizes], sizes, strict=False):
-            if not rows.size:
-                return
-            normals, share = _normals(margin.size, start, stop, seed), (stop - start) / stop
-            blocks = math.ceil(len(rows) * centres * normals.shape[1] / _BLOCK)
-            for block in np.array_split(rows, min(len(rows), blocks)):
-                new_ratios, new_undefined = estimator(
-                    margin.take(block), points.centres[:, block, :centres], points.sign[block], normals
-                )
-                running[:, block] += share * (new_ratios - running[:, block])
-                undefined_part[block] += share * (new_undefined - undefined_part[block])
-            # The half space helps only if the region fills most of it, which a thin one or a corner does not.
-            helps = on_design_point[rows] & (running[1, rows].mean(axis=1) > 0.5)
-            ratios = np.where(helps[:, None], running[0, rows], running[1, rows])
-            # The weight of one more point on FORM's plane, so that an interval is never narrow by luck.
-            unseen = (2 + 2.5 * points.centre_distance[rows, 0]) / (REPLICATES * stop) * (estimator is _by_points)
-            half_width = np.hypot(_STUDENT * ratios.std(axis=1, ddof=1) / np.sqrt(REPLICATES), unseen)
-            ratio = ratios.mean(axis=1)
-            beta[rows] = -special.ndtri_exp(np.log(ratio) + log_form_pf[rows, 0])
-            undefined[rows] = undefined_part[rows] / ratio
-            error[rows] = half_width * np.exp(log_form_pf[rows, 0] + beta[rows] ** 2 / 2) * np.sqrt(2 * np.pi)
-            rows = rows[~(error[rows] <= strictness * goal()[rows]) & ~np.isnan(ratio)]
-
     with np.errstate(all="ignore"):
-        simple = np.flatnonzero((counts == 1) & on_design_point & (beta > 0) & by_lines)
-        refine(_by_lines, simple, 1, [16 << k for k in range(5)], 0.7)
-        for centres in np.unique(counts[counts > 0]):
-            rest = np.flatnonzero((counts == centres) & ~(error <= goal()))
-            most = max(64, _MOST_NUMBERS // (REPLICATES * centres * max(centres, margin.size)))
-            refine(_by_points, rest, centres, [64 << k for k in range(10) if 64 << k <= most], 1.0)
-        # Sampling stops when the interval looks narrow, so it vouches for the tolerance and for nothing narrower.
-        return Sampled(points.sign * beta, np.maximum(error, goal()), undefined, error <= _WIDEST * goal())
+        sampling = _Sampling(margin, points, seed, tolerance, focus)
+        if by_lines:
+            sampling.by_lines()
+        sampling.by_points()
+        return sampling.result()
 
 
-def _spread(size: int) -> float:
-    """A little wider across the direction of a design point, for limit states that bend towards the origin."""
-    return 1 + min(0.2, 0.8 / size)
+class _Sampling:
+    """The `distance` of each cell's rare event, which is |β|, and its `error`, while they are refined."""
 
+    def __init__(
+        self, margin: Margin, points: DesignPoints, seed: tuple[int, ...], tolerance: float, focus: Array | None
+    ) -> None:
+        self.margin, self.points, self.seed, self.tolerance, self.focus = margin, points, seed, tolerance, focus
+        self.distance = points.centre_distance[:, 0].copy()
+        self.error, self.undefined = np.where(np.isfinite(self.distance), np.inf, 0.0), np.zeros(margin.cells)
+        log_pf = special.log_ndtr(-points.centre_distance)
+        matters = log_pf > log_pf[:, :1] + np.log(_LEAST_PF)
+        self.log_pf, self.counts = np.where(matters, log_pf, -np.inf), matters.sum(axis=1)
+        self.on_design_point = points.converged & (points.distance[:, 0] == self.distance)
+        self.is_far = self._away() > _FAR
 
-def _turned(centres: Array, local: Array) -> tuple[Array, Array, Array]:
-    """The distance and direction of each centre, and `local` points reflected so that their first axis is that."""
-    radius, first = norm(centres), np.eye(len(centres))[:, :1, None]
-    axis = np.where(radius > 0, centres / radius, first)
-    flip = np.where(axis[0] > 0, 1.0, -1.0)
-    mirror = axis + flip * first
-    mirror /= norm(mirror)
-    shadow = mirror.transpose(1, 2, 0) @ local
-    return radius, axis, -flip[..., None] * (local[:, None, None] - 2 * mirror[..., None] * shadow)
+    def by_lines(self) -> None:
+        """Estimate the cells that have one design point, and nothing else to sample around."""
+        rows = np.flatnonzero((self.counts == 1) & self.on_design_point & (self.distance > 0))
+        self._refine(estimators.by_lines, rows, 1, [_LINES << k for k in range(5)], strictness=0.7)
 
+    def by_points(self) -> None:
+        """Estimate the cells that are not yet known closely enough, together with those of about as many centres."""
+        rest = (self.counts > 0) & ~(self.error <= self._goal())
+        room = 2 ** np.ceil(np.log2(np.maximum(self.counts, 2))).astype(np.intp)
+        for centres in np.unique(room[rest]).tolist():
+            slots = max(_FEWEST_SLOTS, 2 * centres)
+            first = max(_POINTS, slots * _POINTS_A_SLOT)
+            most = max(first, _MOST_NUMBERS // (REPLICATES * max(centres, self.margin.size)))
+            sizes = [first << k for k in range(10) if first << k <= most]
+            self._refine(estimators.by_points, np.flatnonzero(rest & (room == centres)), slots, sizes, strictness=1.0)
 
-def _by_points(margin: Margin, centres: Array, sign: Array, normals: Array) -> tuple[Array, Array]:
-    """An `Estimator` that samples from an equal mixture of normal densities, one about each centre."""
-    size, spread = margin.size, _spread(margin.size)
-    radius, axis, offsets = _turned(centres, np.vstack([normals[:1], spread * normals[1:]]))
-    u = (centres[..., None] + offsets).reshape(size, margin.cells, -1)
-    g = margin(u)
-    along, square = axis.transpose(1, 2, 0) @ u.transpose(1, 0, 2), dot(u, u)
-    # Densities relative to the standard normal's, scaled so that nothing underflows at large β.
-    across = (square[:, None] - along**2) * (1 - spread**-2) / 2
-    offset = special.log_ndtr(-radius[:, :1]) - radius**2 / 2 - (size - 1) * np.log(spread)
-    weight = 1 / np.exp(radius[..., None] * along + across + offset[..., None]).mean(axis=1)
-    # FORM's half space has a known probability, so only the difference from it is sampled.
-    inside = fails(g) == (sign[:, None] > 0)
-    in_half_space = along[:, 0] > radius[:, :1]
-    difference = np.where(inside != in_half_space, np.where(inside, weight, -weight), 0.0)
-    terms = np.stack([1 + difference, np.where(inside, weight, 0.0)])
-    ratios = terms.reshape(2, *radius.shape, REPLICATES, -1).mean(axis=(2, 4))
-    return ratios, np.where(np.isnan(g), weight, 0.0).mean(axis=1)
+    def result(self) -> Sampled:
+        """Sampling stops when the interval looks narrow, so it vouches for the tolerance and for nothing narrower."""
+        goal, error = self._goal(), self.error
+        return Sampled(
+            self.points.sign * self.distance, np.maximum(error, goal), self.undefined, error <= _WIDEST * goal
+        )
 
+    def _away(self) -> Array:
+        """How far each β lies from its focus."""
+        if self.focus is None:
+            return np.zeros(self.margin.cells)
+        away = np.abs(self.points.sign * self.distance - self.focus)
+        return np.where(np.isfinite(away), away, 0.0)
 
-def _by_lines(margin: Margin, centres: Array, sign: Array, normals: Array) -> tuple[Array, Array]:
-    """An `Estimator` by line sampling, along the direction of each cell's one design point.
+    def _goal(self) -> Array:
+        return self.tolerance + 0.1 * np.maximum(self._away() - 0.3, 0)
 
-    NaN unless every line meets the limit state, going the right way, near FORM's plane, and stays past it.
-    """
-    spread = _spread(margin.size)
-    local = np.vstack([0 * normals[:1], spread * normals[:-1]])
-    weight = spread ** (margin.size - 1) * np.exp(-dot(local, local) * (1 - spread**-2) / 2)
-    radius, axis, offsets = _turned(centres, local)
-    feet, slope = offsets[:, :, 0], dot(margin.with_gradient(centres)[1], axis)
-    crossing = np.broadcast_to(radius, feet.shape[1:])
-    g = margin(feet + crossing * axis)
-    for _ in range(2):
-        step = np.clip(-g / slope, -2, 2)
-        crossing, last = crossing + step, g
-        g = margin(feet + crossing * axis)
-        slope = np.where(np.abs(step) > 1e-6, (g - last) / step, slope)
-    sound = (np.abs(g / slope) < 0.05) & (slope * sign[:, None] < 0) & (np.abs(crossing - radius) < 2)
-    # A thin region ends before the tail does. Past this depth, under 0.3 % of the tail is left.
-    depth = np.sqrt(radius**2 + 11) - radius
-    sound &= fails(margin(feet + (crossing + depth) * axis)) == (sign[:, None] > 0)
-    share = np.exp(special.log_ndtr(g / slope - crossing) - special.log_ndtr(-radius))
-    ratios = 1 + np.where(sound, weight * (share - 1), np.nan).reshape(margin.cells, REPLICATES, -1).mean(axis=2)
-    return np.stack([ratios, ratios]), np.zeros(margin.cells)
+    def _refine(self, estimator: Estimator, rows: Index, slots: int, sizes: list[int], strictness: float) -> None:
+        """Update β in `rows`, with each of the sample `sizes` in turn, until it is within `strictness` of the goal."""
+        if not rows.size:
+            return
+        count = self.counts[rows].max()
+        exists = np.arange(count) < self.counts[rows, None]
+        places = self.points.centres[:, rows, :count]
+        places = np.where(exists, places, places[..., :1])
+        centres = Centres.at(places, self.log_pf[rows, :count], slots, self.points.sign[rows])
+        running, undefined = np.ones((2, len(rows), REPLICATES)), np.zeros(len(rows))
+
+        def sample(chosen: Index, start: int, stop: int) -> Index:
+            """Add a stretch of the sequences to the `chosen` of the rows. Returns those that need more."""
+            if not chosen.size:
+                return chosen
+            normals, share = _normals(self.margin.size, start, stop, self.seed), (stop - start) / stop
+            blocks = math.ceil(len(chosen) * normals[0].size * max(1, count / 4) / _BLOCK)
+            for block in np.array_split(chosen, min(len(chosen), blocks)):
+                new_ratios, new_undefined = estimator(self.margin.take(rows[block]), centres.take(block), normals)
+                running[:, block] += share * (new_ratios - running[:, block])
+                undefined[block] += share * (new_undefined - undefined[block])
+            around_first = REPLICATES * stop * centres.slots[chosen, 0] / slots if slots > 1 else np.inf
+            own = rows[chosen]
+            self._update(own, running[:, chosen], undefined[chosen], around_first)
+            is_sound = ~np.isnan(running[1, chosen].sum(axis=1))
+            return chosen[is_sound & ~(self.error[own] <= strictness * self._goal()[own])]
+
+        is_far = self.is_far[rows]
+        still_open = sample(np.flatnonzero(is_far), 0, sizes[0] // 4)
+        chosen = np.union1d(np.flatnonzero(~is_far), still_open)
+        for start, stop in zip([0, *sizes], sizes, strict=False):
+            chosen = sample(chosen, start, stop)
+
+    def _update(self, rows: Index, running: Array, undefined: Array, around_first: Array | float) -> None:
+        """From what the estimators gave for some `rows`, with so many points around the first centre."""
+        # The half space helps only if the region fills most of it, which a thin one or a corner does not.
+        helps = self.on_design_point[rows] & (running[1].mean(axis=1) > 0.5)
+        ratios = np.where(helps[:, None], running[0], running[1])
+        # The weight of one more point on FORM's plane, so that an interval is never narrow by luck.
+        unseen = (2 + 2.5 * self.points.centre_distance[rows, 0]) / around_first
+        half_width = np.hypot(_STUDENT * ratios.std(axis=1, ddof=1) / np.sqrt(REPLICATES), unseen)
+        ratio, log_form_pf = ratios.mean(axis=1), self.log_pf[rows, 0]
+        distance = -special.ndtri_exp(np.log(ratio) + log_form_pf)
+        self.distance[rows], self.undefined[rows] = distance, undefined / ratio
+        self.error[rows] = half_width * np.exp(log_form_pf + distance**2 / 2) * np.sqrt(2 * np.pi)

@@ -6,12 +6,12 @@ Points have the shape (variables, cells, points a cell), and values (cells, poin
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
-from ..arrays import Array, Index, Mask
+from ..arrays import Array, Index, Mask, broadcast
 from .distributions import Marginal, rows_of
 from .distributions.standard_normal import Numbers
 
@@ -62,12 +62,13 @@ class Margin:
 
     def take(self, rows: Index) -> Margin:
         """The margin of some of its cells, which may repeat."""
-        return replace(
-            self,
+        return Margin(
+            function=self.function,
             marginals={name: marginal.take(rows) for name, marginal in self.marginals.items()},
             constants={name: rows_of(value, rows) for name, value in self.constants.items()},
             cells=len(rows),
             cholesky=None if self.cholesky is None else self.cholesky[rows],
+            modes=self.modes,
         )
 
     def correlated(self, u: Array) -> Array:
@@ -81,7 +82,7 @@ class Margin:
 
     def __call__(self, u: Array) -> Array:
         """g at the points `u`, of shape (cells, points)."""
-        return np.broadcast_to(self.function({**self.constants, **self.physical(u)}), (self.cells, u.shape[2]))
+        return broadcast(self.function({**self.constants, **self.physical(u)}), (self.cells, u.shape[2]))
 
     def sensitivities(self, u: Array) -> tuple[Array, Array]:
         """g, and its gradient by each variable's own standard normal, in the shape of `u`."""
@@ -96,7 +97,7 @@ class Margin:
                 row[...] = partial * slope
                 if np.isnan(row).any():  # Zero times infinity, far in a tail.
                     row[...] = np.where((slope == 0) | (partial == 0), 0.0, row)
-        return np.broadcast_to(g, gradient.shape[1:]), gradient
+        return broadcast(g, gradient.shape[1:]), gradient
 
     def with_gradient(self, u: Array) -> tuple[Array, Array]:
         """g, and its gradient by the independent normals, in the shape of `u`."""

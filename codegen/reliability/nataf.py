@@ -33,14 +33,13 @@ def normal_correlation(first: Marginal, second: Marginal, rho: float) -> float:
                 "truncate its tails"
             )
 
-    def standardised(marginal: Marginal, u: Array) -> Array:
-        values = marginal.value(nodes)
-        mean = weights @ values
-        return (marginal.value(u) - mean) / np.sqrt(weights @ (values - mean) ** 2)
+    first_mean, first_std = first.moments()
+    second_mean, second_std = second.moments()
+    first_terms = weights * (first.value(nodes) - first_mean) / first_std
 
     def achieved(normal: float) -> float:
-        partner = standardised(second, normal * nodes[:, None] + np.sqrt(1 - normal**2) * nodes)
-        return float((weights * standardised(first, nodes)) @ partner @ weights)
+        partner = second.value(normal * nodes[:, None] + np.sqrt(1 - normal**2) * nodes)
+        return float(first_terms @ (partner - second_mean) @ weights / second_std)
 
     with np.errstate(all="ignore"):
         low, high = achieved(-1.0), achieved(1.0)
@@ -87,15 +86,25 @@ def _normal_correlations(first: Marginal, second: Marginal, rho: Numbers, cells:
     rhos = column(rho)
     deciding = np.hstack([*map(column, _shape_numbers(first)), *map(column, _shape_numbers(second)), rhos])
     _, examples, case_of_cell = np.unique(deciding, axis=0, return_index=True, return_inverse=True)
-    normal = np.zeros(len(examples))
-    for case, cell in enumerate(examples):
+    normal = _of_lognormals(first, second, rhos)[examples, 0]
+    for case in np.flatnonzero(np.isnan(normal)):
+        cell = examples[case]
         wanted = float(rhos[cell, 0])
         try:
-            if wanted != 0:
-                normal[case] = normal_correlation(_reduced(first, cell), _reduced(second, cell), wanted)
+            normal[case] = normal_correlation(_reduced(first, cell), _reduced(second, cell), wanted)
         except InputError as error:
             raise _ImpossibleError(wanted, error) from None
     return normal[case_of_cell.ravel()]
+
+
+def _of_lognormals(first: Marginal, second: Marginal, rhos: Array) -> Array:
+    """The normals' correlation where it has a closed form: for two plain lognormals, and for none. Else NaN."""
+    normal = np.full(rhos.shape, np.nan)
+    if all(m.dist == "lognormal" and not m.truncation and m.periods is None for m in (first, second)):
+        with np.errstate(all="ignore"):
+            covs = np.sqrt(np.expm1(np.square(first.shape)) * np.expm1(np.square(second.shape)))
+            normal = np.log1p(rhos * covs) / (first.shape * second.shape)
+    return np.where(rhos == 0, 0.0, np.where(np.abs(normal) < 1, normal, np.nan))
 
 
 def _shape_numbers(marginal: Marginal) -> list[Numbers]:

@@ -9,7 +9,8 @@ import numpy as np
 
 from ..arrays import Array, Index, Mask
 
-_OUT_OF_STEPS = -2
+_LARGEST = 1e150  # Stands for an infinite value.
+_ROUNDING = 4 * np.finfo(float).eps
 FINE_SCAN = np.linspace(0, 1, 513)
 # Of (rows, an argument for each): a value for each of those rows.
 RowFunction = Callable[[Index, Array], Array]
@@ -41,24 +42,62 @@ class Crossing:
 def between(
     function: RowFunction, low: Array, high: Array, within: float = 1e-13, tolerance: float = 0.0, steps: int = 100
 ) -> Crossing:
-    """The crossing of zero between two arguments a row, by Chandrupatla's method. It may be a jump.
+    """The crossing of zero between two arguments a row, by the method of Chandrupatla (1997). It may be a jump.
 
     The search ends once the argument is known `within` that much, or the function is within `tolerance` of zero,
-    or after so many `steps`.
+    or after so many `steps`. SciPy's `find_root` is the same method, but its own work on each step takes longer than
+    most functions here, and searches are nested in searches.
     """
-    from scipy.optimize.elementwise import find_root
-
-    def finite(argument: Array, rows: Array) -> Array:
-        return np.clip(function(rows.astype(np.intp), argument), -1e150, 1e150)
-
+    root, not_negative = np.full((2, len(low)), np.nan)
     if not len(low):
-        return Crossing(np.empty(0), np.empty(0))
+        return Crossing(root, not_negative)
+
+    def finite(rows: Index, argument: Array) -> Array:
+        return np.minimum(np.maximum(function(rows, argument), -_LARGEST), _LARGEST)
+
     with np.errstate(all="ignore"):
-        ends, rows = (np.minimum(low, high), np.maximum(low, high)), np.arange(len(low), dtype=float)
-        found = find_root(finite, ends, args=(rows,), tolerances={"xatol": within, "fatol": tolerance}, maxiter=steps)
-    valid = (found.success | (found.status == _OUT_OF_STEPS)) & np.isfinite(found.f_bracket[0] + found.f_bracket[1])
-    beside = np.where(found.f_x >= 0, found.x, np.where(found.f_bracket[0] >= 0, *found.bracket))
-    return Crossing(np.where(valid, found.x, np.nan), np.where(valid, beside, np.nan))
+        rows: Index = np.arange(len(low))
+        # The latest argument, the other end of the bracket, and the one last dropped; and the function at each.
+        x1, x2 = np.minimum(low, high).astype(float), np.maximum(low, high).astype(float)
+        f1, f2 = finite(rows, x1), finite(rows, x2)
+        x3 = f3 = np.full(len(rows), np.nan)
+        for step in range(steps + 1):
+            width, closeness = np.abs(x2 - x1), within + _ROUNDING * np.abs(x1)
+            is_met = np.minimum(np.abs(f1), np.abs(f2)) <= tolerance
+            is_lost = (np.sign(f1) == np.sign(f2)) | (np.isnan(f1) & np.isnan(f2)) | ~np.isfinite(width)
+            ends = is_met | is_lost | (width < closeness) | (step == steps)
+            if ends.any():
+                found = ends & (is_met | ~is_lost) & ~np.isnan(f1 + f2)
+                root[rows[found]], not_negative[rows[found]] = _ended(x1[found], f1[found], x2[found], f2[found])
+                if ends.all():
+                    break
+                rest = np.flatnonzero(~ends)
+                x1, x2, x3, f1, f2, f3 = (part[rest] for part in (x1, x2, x3, f1, f2, f3))
+                rows, width, closeness = rows[rest], width[rest], closeness[rest]
+            least = closeness / (2 * width)
+            x = x1 + np.minimum(np.maximum(_share_of_step(x1, x2, x3, f1, f2, f3), least), 1 - least) * (x2 - x1)
+            f = finite(rows, x)
+            same_side = np.sign(f) == np.sign(f1)
+            x3, f3 = np.where(same_side, x1, x2), np.where(same_side, f1, f2)
+            x2, f2 = np.where(same_side, x2, x1), np.where(same_side, f2, f1)
+            x1, f1 = x, f
+    return Crossing(root, not_negative)
+
+
+def _share_of_step(x1: Array, x2: Array, x3: Array, f1: Array, f2: Array, f3: Array) -> Array:
+    """How far from x1 towards x2 to look next: by inverse quadratic interpolation where that is safe, else half way."""
+    rise_1, rise_3 = f1 - f2, f3 - f2
+    place, height = (x1 - x2) / (x3 - x2), rise_1 / rise_3
+    is_safe = (height * height < place) & ((1 - height) ** 2 < 1 - place)
+    interpolated = f1 / rise_3 * (f3 / rise_1 + (x3 - x1) / (x2 - x1) * f2 / (f3 - f1))
+    return np.where(is_safe, interpolated, 0.5)
+
+
+def _ended(x1: Array, f1: Array, x2: Array, f2: Array) -> tuple[Array, Array]:
+    """The fields of a `Crossing`, from the two ends of a last bracket and the function at them."""
+    first_is_nearer = np.abs(f1) < np.abs(f2)
+    root, other = np.where(first_is_nearer, x1, x2), np.where(first_is_nearer, x2, x1)
+    return root, np.where(np.where(first_is_nearer, f1, f2) >= 0, root, other)
 
 
 def scan(function: RowFunction, rows: Index, samples: Array) -> Array:

@@ -60,5 +60,5 @@ def _computed(problem: Problem) -> Table:
 
 def import_solvers() -> None:
     """Import now what a first table would, which takes longer than computing it."""
-    for module in ("scipy.stats.qmc", "..calibration.factor_fit", "..calibration.whole_table.calibration"):
+    for module in ("..calibration.factor_fit", "..calibration.whole_table.calibration"):
         import_module(module, __package__)

@@ -130,8 +130,8 @@ class GrowthLimit(GrowthKind):
 
     def _split(self, problem: Problem, cycles: Array) -> dict[str, Array]:
         """Of the factors that give these cycles, those with the least Σ (log factor / σ)²: a design-point search."""
-        from ...assessment.model import hoisted
         from ...calibration.rounding import rounded
+        from ...expressions.hoisting import hoisted
         from ...reliability.distributions import Marginal
         from ...reliability.form import design_points
         from ...reliability.margin import Margin

@@ -11,7 +11,7 @@ from .standard_normal import (
     Numbers,
     from_exponential,
     log_exponential_slope,
-    to_exponential,
+    to_log_exponential,
 )
 
 
@@ -34,7 +34,7 @@ class Frechet(Distribution):
     )
 
     def reduced(self, u: Array, parameters: Parameters) -> Array:
-        return to_exponential(-u) ** -parameters.shape
+        return np.exp(-parameters.shape * to_log_exponential(-u))
 
     def slope(self, u: Array, reduced: Array, parameters: Parameters) -> Numbers:
         exponential = reduced ** (-1 / parameters.shape)

@@ -8,7 +8,7 @@ from .standard_normal import (
     Numbers,
     from_exponential,
     log_exponential_slope,
-    to_exponential,
+    to_log_exponential,
 )
 
 
@@ -30,7 +30,7 @@ class GumbelMin(Distribution):
     )
 
     def reduced(self, u: Array, parameters: Parameters) -> Array:
-        return np.log(to_exponential(u))
+        return to_log_exponential(u)
 
     def slope(self, u: Array, reduced: Array, parameters: Parameters) -> Numbers:
         return log_exponential_slope(u, np.exp(reduced))

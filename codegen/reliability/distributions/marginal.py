@@ -25,7 +25,7 @@ _OUTERMOST_SHARE = 1e-3  # Where the outermost nodes hold more of the variance, 
 
 def rows_of(value: Numbers, rows: Index) -> Numbers:
     """Some cells of a value that is either one number for all cells or an array over them."""
-    return value[rows] if isinstance(value, np.ndarray) and value.ndim else value
+    return value.take(rows, axis=0) if isinstance(value, np.ndarray) and value.ndim else value
 
 
 @cache
@@ -103,7 +103,10 @@ class Marginal:
 
     def take(self, rows: Index) -> Marginal:
         """The variable in some of its cells."""
-        return self._with_each(lambda value: rows_of(value, rows))
+        if self.truncation or self.periods is not None:
+            return self._with_each(lambda value: rows_of(value, rows))
+        location, scale = rows_of(self.location, rows), rows_of(self.scale, rows)
+        return Marginal(self.dist, location, scale, rows_of(self.shape, rows), rows_of(self.shape_b, rows))
 
     def _with_each(self, change: Callable[[Numbers], Numbers]) -> Marginal:
         """With every number changed alike."""
@@ -116,7 +119,9 @@ class Marginal:
         if self.periods is not None:
             u = one_period(u, self.periods)
         z = self.truncation.parent_normal(u) if self.truncation else u
-        x = self.location + self.scale * self.distribution.reduced(z, self.parameters)
+        x = self.scale * self.distribution.reduced(z, self.parameters)
+        if not isinstance(self.location, float) or self.location != 0:
+            x = x + self.location
         return self.truncation.within_bounds(u, x) if self.truncation else x
 
     def with_slope(self, u: Array) -> tuple[Array, Array]:

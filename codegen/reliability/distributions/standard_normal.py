@@ -3,6 +3,8 @@
 Each goes through log Φ or through the nearer tail, and so keeps its accuracy out to |u| = 37.
 """
 
+from functools import cache
+
 import numpy as np
 
 from ...arrays import Array
@@ -12,6 +14,10 @@ Numbers = Array | float
 """One number for all cells, or an array over them."""
 
 REACH = 37.0  # Φ(-38) underflows.
+_TABULATED, _PIECES_A_UNIT = (
+    11,
+    2048,
+)  # How far the table of `to_log_exponential` reaches, and how fine it is.
 _LOG_ROOT_2PI = 0.5 * np.log(2 * np.pi)
 
 
@@ -22,11 +28,43 @@ def log_density(u: Numbers) -> Array:
 
 def to_exponential(u: Array) -> Array:
     """-log(1 - Φ(u)): the standard exponential variable that has the same probability as `u`."""
-    exponential = np.asarray(-np.log(special.ndtr(-u)))
-    far = np.abs(u) > 4.5  # Only here is the slower function more accurate.
-    if far.any():
-        exponential[far] = -special.log_ndtr(-np.maximum(np.asarray(u)[far], -REACH))
-    return exponential
+    return np.exp(to_log_exponential(u))
+
+
+def to_log_exponential(u: Array) -> Array:
+    """The logarithm of `to_exponential`, to within 1e-12.
+
+    Sampling spends much of its time here. So all but the far tails are read from a table of short parabolas.
+    """
+    points = np.atleast_1d(u)
+    is_tabulated = np.abs(points) < _TABULATED
+    all_are_tabulated = is_tabulated.all()
+    near = points if all_are_tabulated else np.where(is_tabulated, points, 0.0)
+    piece = (near * _PIECES_A_UNIT + _TABULATED * _PIECES_A_UNIT).astype(np.intp)
+    constant, linear, quadratic = _parabolas()
+    result = quadratic.take(piece, mode="clip")
+    result *= near
+    result += linear.take(piece, mode="clip")
+    result *= near
+    result += constant.take(piece, mode="clip")
+    if not all_are_tabulated:
+        result[~is_tabulated] = _exact_log_exponential(points[~is_tabulated])
+    return result.reshape(np.shape(u))
+
+
+def _exact_log_exponential(u: Array) -> Array:
+    return np.log(-special.log_ndtr(-np.maximum(u, -REACH)))
+
+
+@cache
+def _parabolas() -> tuple[Array, Array, Array]:
+    """The coefficients of 1, u and u² in each piece of the table: Taylor's, about the middle of the piece."""
+    middle = (np.arange(2 * _TABULATED * _PIECES_A_UNIT) + 0.5) / _PIECES_A_UNIT - _TABULATED
+    value = _exact_log_exponential(middle)
+    hazard = exponential_slope(middle, np.exp(value))
+    slope = hazard / np.exp(value)
+    half_curvature = slope * (hazard - middle - slope) / 2
+    return value - slope * middle + half_curvature * middle**2, slope - 2 * half_curvature * middle, half_curvature
 
 
 def from_exponential(exponential: Array) -> Array:
