@@ -1,23 +1,22 @@
 """Long work in chunks: bounded memory, several cores, and word of its progress."""
 
 import math
-from collections.abc import Callable, Generator, Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterable, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from typing import TypeVar
 
 import numpy as np
 
 from .arrays import Array, Index
-from .forking import can_fork, forked
+from .forking import can_fork, forked, is_a_copy
 
 Progress = Callable[[str, float], None]  # Takes a label, and the fraction of that task which is done.
 Result = TypeVar("Result")
 _LARGEST_REUSED = 30_000_000  # Bytes.
 _WORTH_SHARING = 120  # Rows.
-# Within a chunk the cores are taken, and progress is another's to tell.
+# Within a chunk, work is not halved again for two cores, and progress is another's to tell.
 _is_in_a_chunk = ContextVar("is in a chunk", default=False)
 
 
@@ -50,52 +49,76 @@ class Workers:
         """A copy that reports its progress under this `label`."""
         return replace(self, label=label)
 
-    def each(self, stage: str, function: Callable[[Index], Result], count: int, size: int) -> list[Result]:
+    def each(
+        self, stage: str, function: Callable[[Index], Result], count: int, size: int, least_shared: int = _WORTH_SHARING
+    ) -> list[Result]:
         """The results of `function` on chunks of up to `size` of `count` rows. Progress is reported as this `stage`.
 
-        It takes the indices of a chunk, and may run in another process, so only its result counts. The chunks do not
-        depend on `jobs`, so nor do the results.
+        It takes the indices of a chunk, and may run in another process, so only its result counts. From `least_shared`
+        rows on, two cores get equal shares. The chunks do not depend on `jobs`, so nor do the results.
         """
         _reuse_memory()
+        is_outermost = not _is_in_a_chunk.get()
         parts = max(1, math.ceil(count / size))
-        if count >= _WORTH_SHARING:
-            parts += parts % 2  # So that two cores get equal shares.
-        chunks = np.array_split(np.arange(count), parts)
+        if count >= least_shared and is_outermost:
+            parts += parts % 2
 
-        def quietly(rows: Index) -> Result:
-            with np.errstate(all="ignore"):
-                return function(rows)
-
-        done = []
-        progress = _silent if _is_in_a_chunk.get() else self.progress
-        progress(f"{self.label}: {stage}", 0.0)
-        with closing(self._results(quietly, chunks)) as results:
-            for result in results:
-                done.append(result)
-                progress(f"{self.label}: {stage}", len(done) / len(chunks))
-        return done
-
-    def map(self, stage: str, function: Callable[[Index], tuple[Array, ...]], count: int, size: int) -> list[Array]:
-        """As `each`, for a `function` that returns arrays of shape (..., rows). Each is joined to (..., count)."""
-        parts = self.each(stage, function, count, size)
-        return [np.concatenate(column, axis=-1) for column in zip(*parts, strict=True)]
-
-    def _results(self, function: Callable[[Index], Result], chunks: Sequence[Index]) -> Generator[Result, None, None]:
-        if self.jobs == 1 or len(chunks) == 1 or _is_in_a_chunk.get():
-            yield from map(function, chunks)
-            return
-
-        def alone(rows: Index) -> Result:
+        def chunk(rows: Index) -> Result:
             token = _is_in_a_chunk.set(True)
             try:
-                return function(rows)
+                with np.errstate(all="ignore"):
+                    return function(rows)
             finally:
                 _is_in_a_chunk.reset(token)
 
-        if can_fork():
-            yield from forked(alone, chunks, self.jobs)
-            return
+        def on_done(done: int) -> None:
+            if is_outermost:
+                self.tell(stage, done / parts)
+
+        on_done(0)
+        chunks = [partial(chunk, rows) for rows in np.array_split(np.arange(count), parts)]
+        if can_fork() and self.jobs > 1:
+            return forked(chunks, self.jobs, are_equal=True, on_done=on_done)
+        return _in_threads(chunks, self.jobs if is_outermost else 1, on_done)
+
+    def map(
+        self,
+        stage: str,
+        function: Callable[[Index], tuple[Array, ...]],
+        count: int,
+        size: int,
+        least_shared: int = _WORTH_SHARING,
+    ) -> list[Array]:
+        """As `each`, for a `function` that returns arrays of shape (..., rows). Each is joined to (..., count)."""
+        parts = self.each(stage, function, count, size, least_shared)
+        return [np.concatenate(column, axis=-1) for column in zip(*parts, strict=True)]
+
+    def side_by_side(self, tasks: Sequence[Callable[[], Result]]) -> list[Result]:
+        """The results of `tasks` that do not depend on each other; the longest is best put first.
+
+        The first runs in this process. Of any other, only the result counts. The error raised is that of the first task
+        that fails.
+        """
+        if can_fork() and self.jobs > 1:
+            return forked(tasks, self.jobs, are_equal=False, on_done=lambda done: None)
+        return [task() for task in tasks]
+
+    def tell(self, stage: str, fraction: float) -> None:
+        """Report that a `fraction` of a `stage` is done, unless that is another process's to tell."""
+        if not is_a_copy():
+            self.progress(f"{self.label}: {stage}", fraction)
+
+
+def _in_threads(chunks: Sequence[Callable[[], Result]], jobs: int, on_done: Callable[[int], None]) -> list[Result]:
+    """The results of `chunks`, in order. `on_done` is told how many are done."""
+    results: Iterable[Result] = (chunk() for chunk in chunks)
+    if jobs > 1 and len(chunks) > 1:
         from joblib import Parallel, delayed
 
         # NumPy releases the interpreter's lock, at least on large arrays.
-        yield from Parallel(self.jobs, backend="threading", return_as="generator")(map(delayed(alone), chunks))
+        results = Parallel(jobs, backend="threading", return_as="generator")(delayed(chunk)() for chunk in chunks)
+    done = []
+    for result in results:
+        done.append(result)
+        on_done(len(done))
+    return done

@@ -148,7 +148,7 @@ def work(monkeypatch):
         monkeypatch.setattr(module, name, watched)
 
     watch(builder, "_compute", None)
-    watch(building, "_try_checks", "checks")
+    watch(building, "misreadings", "checks")
     watch(building, "require_edition_cases", "cases")
     watch(building, "require_cases_without_tables", "cases")
     return done

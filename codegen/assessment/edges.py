@@ -8,6 +8,7 @@ takes over from the requirement as the limit of the check.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from ..arrays import Array, Index, Mask, Values
 from ..expressions.program import together
 from ..expressions.tree import COMPARISONS, Call, Name, Node, Number, call, names_in, substitute, walk
 from ..reliability.roots import between, of_rows
+from ..workers import Workers
 from .drivers import Driver
 from .model import without_dead_branches
 from .region import Lines, Points
@@ -116,8 +118,8 @@ class EdgeFinder:
     It locates up to the `most` edges at a time.
     """
 
-    def __init__(self, driver: Driver, watched: Sequence[Node], most: int) -> None:
-        self.driver, self.most, rule = driver, most, driver.rule
+    def __init__(self, driver: Driver, watched: Sequence[Node], most: int, workers: Workers) -> None:
+        self.driver, self.most, self.workers, rule = driver, most, workers, driver.rule
         means = {name: variable.mean for name, variable in rule.variables.items()}
         # A lookup's own steps would only find the edges of its cells, and its keys give those.
         looked_up = [*rule.factors, *rule.lookups, *(n for r in driver.readings for n in r.definitions)]
@@ -193,11 +195,16 @@ class EdgeFinder:
 
         before = stops[crossings.line, crossings.stop]
         after = stops[crossings.line, crossings.stop + 1]
+        searches = [(np.flatnonzero(jumps), _STEPS_TO_A_JUMP), (np.flatnonzero(~jumps), _STEPS_TO_A_BEND)]
+
+        def located(rows: Index, steps: int) -> Array:
+            return between(of_rows(from_level, rows), before[rows], after[rows], within=SIDE / 3, steps=steps).root
+
+        searches = [(rows, steps) for rows, steps in searches if rows.size]
         roots = np.empty(len(jumps))
-        for chosen, steps in ((jumps, _STEPS_TO_A_JUMP), (~jumps, _STEPS_TO_A_BEND)):
-            rows = np.flatnonzero(chosen)
-            found = between(of_rows(from_level, rows), before[rows], after[rows], within=SIDE / 3, steps=steps)
-            roots[rows] = found.root
+        found = self.workers.side_by_side([partial(located, *search) for search in searches])
+        for (rows, _), own in zip(searches, found, strict=True):
+            roots[rows] = own
         return roots
 
 

@@ -14,6 +14,7 @@ It knows a check only by its verdicts, and tries no design that the calibrator c
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,7 +42,8 @@ from .proposals import (
 )
 from .region import DEPTH, Points
 
-_LEAST_SHARE = 0.2  # Of the budgets, however few boxes are searched.
+# A search of a few boxes gets this share of the budgets, but no more than so many times their even share.
+_LEAST_SHARE, _MOST_FAVOURED = 0.2, 4
 
 _LANDMARK_ROUNDS = 2
 _RIDGE_REACHES = (1.0, 0.25)  # Of a box: how far beside the worst designs lines cross a ridge, in two rounds.
@@ -51,7 +53,8 @@ _MANY_BOXES = 500
 _PROBED = 24  # Designs that an independent probe tests.
 _CONFIRMED = 2  # The worst designs that get the robust estimate in any case.
 _MOST_UNSURE = 40  # Unsure designs that get it.
-_BATCH = 2500  # Points measured at a time.
+_BATCH = 1500  # Points measured at a time.
+_WORTH_SHARING = 400  # Points. Fewer are measured before a second process has started.
 _STEPS_TO_USUAL = 9  # Places tried between a quantity's usual value and that of the worst design.
 
 # In β. Sampling alone can part two estimates by a little. By more than this, the fast one has missed something.
@@ -64,6 +67,11 @@ _CLEARLY_SAFE = 0.1  # With this excess, an unsure estimate will do.
 _SMOOTH_WEIGHT = 0.05  # Of an edge that is not sharp.
 _INSENSITIVE_WEIGHT = 0.01  # Of an edge along a column that β does not depend on.
 _RUNNER_UP_SHARE = 0.2  # Of the first column's weight, which a second must exceed.
+
+
+class _Descent(NamedTuple):
+    starts: Findings
+    columns: Index
 
 
 @dataclass
@@ -90,7 +98,8 @@ class Opponent:
 
     def _share(self, budget: int, boxes: Index) -> float:
         """The part of a budget that falls to some boxes."""
-        share = max(len(boxes) / self.driver.region.boxes, _LEAST_SHARE)
+        even_share = len(boxes) / self.driver.region.boxes
+        share = max(even_share, min(_LEAST_SHARE, _MOST_FAVOURED * even_share))
         return budget * self.effort * self.gauge.effort * share
 
     def _tried(self, points: Points, grade: Grade) -> tuple[Findings, Index]:
@@ -100,7 +109,7 @@ class Opponent:
             found, passing = self._tried_at_once(points.take(rows), grade)
             return found, rows[passing]
 
-        parts, rows = zip(*self.workers.each("searching", chunk, len(points), _BATCH), strict=True)
+        parts, rows = zip(*self.workers.each("searching", chunk, len(points), _BATCH, _WORTH_SHARING), strict=True)
         return Findings.joined(parts), np.concatenate(rows)
 
     def _tried_at_once(self, points: Points, grade: Grade) -> tuple[Findings, Index]:
@@ -158,7 +167,7 @@ class Opponent:
         if known:
             points = Points.joined([points, known])
         found = self.measure(region.distinct(points))
-        finder = EdgeFinder(driver, self.gauge.watched, self.budgets.edges)
+        finder = EdgeFinder(driver, self.gauge.watched, self.budgets.edges, self.workers)
         lines = lines_through_boxes(region, boxes, self._share(self.budgets.lines, boxes), driver.has_depth, random)
         edges = finder.find(lines, random)
         found = self._with(found, edges.with_sides())
@@ -186,8 +195,8 @@ class Opponent:
         found = self._with(found, other_options(region, _worst(found)))
         most_starts = int(self._share(self.budgets.starts, boxes)) + 1
         starts_a_box = min(self.budgets.starts_a_box, max(1, most_starts // len(boxes)))
-        found = self._descended(found, boxes, sensitive, starts_a_box, most_starts)
-        found = self._descended_inside(found)
+        first, *second = self._descents(found, boxes, sensitive, starts_a_box, most_starts)
+        found = self._after(found, [first, self._inner_descent(found), *second])  # So that two cores get one each.
 
         before = found.least_by_box(region.boxes)
         borrowed = from_neighbours(region, _worst(found), boxes, self._share(self.budgets.borrowed, boxes))
@@ -204,7 +213,7 @@ class Opponent:
         if not worsened.size:
             return found
         most_starts = int(self._share(self.budgets.starts, boxes) / 2) + 1
-        return self._descended(found, worsened, sensitive, 1, most_starts)
+        return self._after(found, self._descents(found, worsened, sensitive, 1, most_starts))
 
     def _with(self, found: Findings, points: Points) -> Findings:
         """`found`, and the findings at further `points`."""
@@ -214,18 +223,27 @@ class Opponent:
         worst = _worst(found)
         return Points.joined([worst, self.driver.region.centres(np.setdiff1d(boxes, worst.boxes))])
 
-    def _descended(self, found: Findings, boxes: Index, columns: Index, each: int, most: int) -> Findings:
-        """`found`, and the ends of descents along `columns`: up to `each` in every one of `boxes`, `most` in all."""
+    def _descents(self, found: Findings, boxes: Index, columns: Index, each: int, most: int) -> list[_Descent]:
+        """Along `columns` from bad designs of `found`: up to `each` in every one of `boxes`, and `most` in all."""
         own = found.take(np.isin(found.boxes, boxes))
         starts = distinct_starts(own, columns, each)[:most]
-        return self._with(found, descend(own.points.take(starts), own.excess[starts], columns, self.excess_at))
+        groups = 2 if 2 * len(starts) * len(columns) >= _WORTH_SHARING else 1  # By the points of a first step.
+        return [_Descent(own.take(starts[group::groups]), columns) for group in range(groups)]
 
-    def _descended_inside(self, found: Findings) -> Findings:
+    def _inner_descent(self, found: Findings) -> _Descent:
         """Deep inside the limit another failure may wait, which depends on quantities that do not matter on it."""
         inner = found.take(found.fractions[:, DEPTH] > _DEEP)
         starts = inner.worst_in_each_box()[: self.budgets.inner_starts]
-        columns = moving_columns(self.driver.region, has_depth=False)
-        return self._with(found, descend(inner.points.take(starts), inner.excess[starts], columns, self.excess_at))
+        return _Descent(inner.take(starts), moving_columns(self.driver.region, has_depth=False))
+
+    def _after(self, found: Findings, descents: Sequence[_Descent]) -> Findings:
+        """`found`, and the findings at the ends of `descents`."""
+
+        def ends(rows: Index) -> Points:
+            starts, columns = descents[rows[0]]
+            return descend(starts.points, starts.excess, columns, self.excess_at)
+
+        return self._with(found, Points.joined(self.workers.each("searching", ends, len(descents), 1)))
 
     def _refined(self, found: Findings) -> Findings:
         """The fourth stage: the worst designs of each box, and its most reliable tabulated one, measured closely."""

@@ -1,7 +1,8 @@
 """Computes a rule's tables, each by its kind and after those that it reads."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -23,6 +24,27 @@ def compute_tables(
 
     Those that are among the `unchanged` tables of an earlier build are taken from there.
     """
+    unchanged = unchanged or {}
+    groups = _independent_groups(rule, rule.with_needs(names), unchanged)
+    tasks = [partial(_compute_in_turn, rule, group, workers, unchanged) for group in groups]
+    done = {name: table for tables in workers.side_by_side(tasks) for name, table in tables.items()}
+    return {name: done[name] for name in rule.tables if name in done}
+
+
+def _independent_groups(rule: Rule, names: Sequence[str], unchanged: Container[str]) -> list[list[str]]:
+    """The tables of these `names` in groups, none of which needs a table of another; the most work first."""
+    groups: list[set[str]] = []
+    for name in names:
+        own = set(rule.with_needs([name]))
+        groups = [*(group for group in groups if not group & own), own.union(*(g for g in groups if g & own))]
+    groups.sort(key=lambda group: -sum(rule.table(name).effort for name in group if name not in unchanged))
+    return [[name for name in reversed(names) if name in group] for group in groups]
+
+
+def _compute_in_turn(
+    rule: Rule, names: Sequence[str], workers: Workers, unchanged: Mapping[str, Table]
+) -> dict[str, Table]:
+    """The tables of these `names`, and any other that they turn out to read."""
     done: dict[str, Table] = {}
     begun: set[str] = set()
 
@@ -31,14 +53,14 @@ def compute_tables(
             if name in begun:
                 raise RuleError(f"{rule.source}: tables.{name}: the scope of its check needs the table itself")
             begun.add(name)
-            done[name] = unchanged[name] if unchanged and name in unchanged else _compute(rule, name, table, workers)
+            done[name] = unchanged[name] if name in unchanged else _compute(rule, name, table, workers)
             for other in done[name].reads:
                 table(other)
         return done[name]
 
-    for name in reversed(rule.with_needs(names)):
+    for name in names:
         table(name)
-    return {name: done[name] for name in rule.tables if name in done}
+    return done
 
 
 def _compute(rule: Rule, name: str, tables: Tables, workers: Workers) -> Table:

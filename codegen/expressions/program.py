@@ -61,7 +61,10 @@ class Program:
         for slot, name in self._names:
             results[slot] = values[name]
         for slot, function, arguments, spent in self._calls:
-            results[slot] = function(*[results[argument] for argument in arguments])
+            if len(arguments) == 2:  # Most are, and this is quicker.
+                results[slot] = function(results[arguments[0]], results[arguments[1]])
+            else:
+                results[slot] = function(*[results[argument] for argument in arguments])
             for argument in () if keep else spent:
                 results[argument] = _NOT_KEPT
         return cast(list[Array], results)

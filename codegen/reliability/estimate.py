@@ -14,11 +14,9 @@ from ..arrays import Array, Index, Mask
 from . import auto
 from .event import Event
 from .form import TO_RANK, TO_SAMPLE, DesignPoints, design_points, with_centres
-from .importance import Sampled, sample_beta
+from .importance import ROUGH_TOLERANCE, TOLERANCE, Sampled, sample_beta
 from .margin import Margin, dot, fails
 
-TOLERANCE = 0.01  # Sampling stops once the 95 % interval of β is this close.
-ROUGH_TOLERANCE = 3 * TOLERANCE  # Enough to rank designs.
 Seed = tuple[int, ...]
 _PROBE_POINTS = 8192
 _PROBE_CENTRES = 12

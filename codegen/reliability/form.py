@@ -119,7 +119,7 @@ def with_centres(points: DesignPoints, centres: Array, valid: Mask) -> DesignPoi
 
 def _depth_past_planes(starts: Array, points: Array, distance: Array) -> Array:
     """How far each start lies past the tangent plane of each design point, of shape (cells, starts, points)."""
-    return np.einsum("ick,icj->ckj", starts, points) / distance[:, None] - distance[:, None]
+    return starts.transpose(1, 2, 0) @ points.transpose(1, 0, 2) / distance[:, None] - distance[:, None]
 
 
 def _downhill(margin: Margin) -> Array:
@@ -161,14 +161,20 @@ def _starting_points(margin: Margin, sign: Array, downhill: Array, rays: int) ->
     fixed = np.broadcast_to(np.hstack([fixed, -fixed])[:, None], (size, cells, 2 * fixed.shape[1]))
     directions = np.concatenate([np.nan_to_num(downhill), fixed], axis=2)
     inner, outer = np.zeros(directions.shape[1:]), np.full(directions.shape[1:], np.inf)
+    rows, part, nearest = np.arange(cells), margin, np.full(cells, np.inf)
     for before, radius in pairwise(_RADII):
-        rows = np.flatnonzero(before < 2 * outer.min(axis=1) + 2)
-        if rows.size:
-            crossed = fails(margin.take(rows)(radius * directions[:, rows])) == (sign[rows, None] > 0)
-            first = crossed & np.isinf(outer[rows])
-            inner[rows], outer[rows] = np.where(first, before, inner[rows]), np.where(first, radius, outer[rows])
+        goes_on = before < 2 * nearest[rows] + 2
+        if not goes_on.all():
+            rows = rows[goes_on]
+            part = margin.take(rows)
+        if not rows.size:
+            break
+        on_rays = radius * (directions if len(rows) == cells else directions[:, rows])
+        cell, ray = np.nonzero((fails(part(on_rays)) == (sign[rows, None] > 0)) & np.isinf(outer[rows]))
+        inner[rows[cell], ray], outer[rows[cell], ray] = before, radius
+        nearest[rows[cell]] = np.minimum(nearest[rows[cell]], radius)
     order = np.argsort(outer, axis=1, kind="stable")[:, : max(1, np.isfinite(outer).sum(axis=1).max())]
-    directions = np.take_along_axis(directions, order[None], axis=2)
+    directions = _in_order(directions, order)
     inner, outer = np.take_along_axis(inner, order, axis=1), np.take_along_axis(outer, order, axis=1)
     met = np.isfinite(outer)
     for _ in range(5):
@@ -199,30 +205,33 @@ def _iterate(margin: Margin, u: Array, active: Mask, known: Mask, goal: Goal) ->
     `known` are starts that have converged already.
     """
     done, failed = known.copy(), np.zeros_like(active)
-    last_u, last_drift = u.copy(), np.zeros_like(u)
+    cell, start = np.nonzero(active)
+    point = np.ascontiguousarray(u[:, cell, start])
+    last_point, last_drift = point, np.zeros_like(point)
     for iteration in range(goal.iterations):
-        cell, start = np.nonzero(active)
         if not cell.size:
             break
-        part, point = margin.take(cell), u[:, cell, start]
+        part = margin.take(cell)
         g, gradient = (value[..., 0] for value in part.with_gradient(point[..., None]))
         normal, length = unit_vectors(gradient)
         gap = g / length
         drift = point - dot(point, normal) * normal
         arrived = (np.abs(gap) < goal.gap) & (norm(drift) < goal.drift)
-        pace = secant_pace(point - last_u[:, cell, start], drift, last_drift[:, cell, start])
-        step = -gap * normal - pace * drift
+        step = -gap * normal - secant_pace(point - last_point, drift, last_drift) * drift
         step *= np.minimum(1, 6 / norm(step))
         moving = ~arrived & np.isfinite(step).all(axis=0) & (norm(point) < 1.5 * REACH)
         fraction = _line_search(part, point, step, gap, length, np.flatnonzero(moving))
-        last_u[:, cell, start], last_drift[:, cell, start] = point, drift
-        u[:, cell, start] = np.where(fraction > 0, point + fraction * step, point)
+        moved = np.where(fraction > 0, point + fraction * step, point)
+        u[:, cell, start] = moved
         # No step lowers the merit once its gain is below rounding.
         arrived |= (fraction == 0) & (np.abs(gap) < 1e-6) & (norm(drift) < 1e-3)
         done[cell, start], failed[cell, start] = arrived, ~arrived & (fraction == 0)
         active[cell, start] = fraction > 0
         if iteration in (1, 2, 3, 4, 6, 8):
             active &= ~_duplicates(u, active | done, done, within=max(_MERGING, goal.scatter))
+        rest = np.flatnonzero(active[cell, start])
+        cell, start = cell[rest], start[rest]
+        point, last_point, last_drift = (own.take(rest, axis=1) for own in (moved, point, drift))
     return done & (norm(u) < REACH), failed | active
 
 
@@ -247,7 +256,8 @@ def _line_search(margin: Margin, point: Array, step: Array, gap: Array, length: 
     for trials in _FRACTIONS_OF_A_STEP:
         if not rows.size:
             break
-        moved = point[:, rows, None] + trials * step[:, rows, None]  # Of shape (variables, rows, trials).
+        # Of shape (variables, rows, trials).
+        moved = point.take(rows, axis=1)[..., None] + trials * step.take(rows, axis=1)[..., None]
         new_gap = margin.take(rows)(moved) / length[rows, None]
         better = dot(moved, moved) / 2 + weight[rows, None] * np.abs(new_gap) < merit[rows, None]
         has_gained = better.any(axis=1)
@@ -259,11 +269,14 @@ def _line_search(margin: Margin, point: Array, step: Array, gap: Array, length: 
 def _duplicates(u: Array, live: Mask, preferred: Mask | None = None, within: float = _SAME_POINT) -> Mask:
     """The live points that lie on an earlier or a preferred one of their cell."""
     repeated = np.zeros_like(live)
-    cell, start = np.nonzero(live)
-    points = u[:, cell, start]
+    if not live.any():
+        return repeated
+    places = np.flatnonzero(live)
+    cell, start = np.divmod(places, live.shape[1])
+    points = u.reshape(len(u), -1).take(places, axis=1)
     rank = start if preferred is None else start - live.shape[1] * preferred[cell, start]
     # Each live point is paired with every later one of its cell. Most cells have few, so the pairs are listed.
-    later = np.searchsorted(cell, cell, side="right") - np.arange(len(cell)) - 1
+    later = np.bincount(cell).cumsum()[cell] - np.arange(len(cell)) - 1
     first = np.arange(len(cell)).repeat(later)
     second = first + 1 + np.arange(len(first)) - (later.cumsum() - later)[first]
     offsets = points.take(first, axis=1) - points.take(second, axis=1)
@@ -288,5 +301,11 @@ def _ranked(u: Array, kept: Mask) -> tuple[Array, Array]:
     """The `kept` points of each cell, nearest first, and their distances, padded with infinity."""
     distance = np.where(kept, norm(u), np.inf)
     order = np.argsort(distance.round(9), axis=1, kind="stable")[:, : max(1, kept.sum(axis=1).max())]
-    u = np.take_along_axis(np.where(kept, u, 0.0), order[None], axis=2)
-    return u, np.take_along_axis(distance, order, axis=1)
+    distance = np.take_along_axis(distance, order, axis=1)
+    return np.where(np.take_along_axis(kept, order, axis=1), _in_order(u, order), 0.0), distance
+
+
+def _in_order(u: Array, order: Index) -> Array:
+    """Points of shape (variables, cells, points), by an `order` of shape (cells, places)."""
+    flat_places = order + u.shape[2] * np.arange(len(order))[:, None]
+    return u.reshape(len(u), -1).take(flat_places, axis=1)

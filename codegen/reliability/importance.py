@@ -19,6 +19,8 @@ from .form import DesignPoints
 from .margin import Margin
 from .sobol import BITS, sobol_points
 
+TOLERANCE = 0.01  # Sampling stops once the 95 % interval of β is this close.
+ROUGH_TOLERANCE = 3 * TOLERANCE  # Enough to rank designs.
 REPLICATES = 8
 # Student gives 2.365 for 95 %, but stopping as soon as an interval looks narrow would then cover only 90 %.
 _STUDENT = 3.0
@@ -113,7 +115,9 @@ class _Sampling:
     def by_lines(self) -> None:
         """Estimate the cells that have one design point, and nothing else to sample around."""
         rows = np.flatnonzero((self.counts == 1) & self.on_design_point & (self.distance > 0))
-        self._refine(estimators.by_lines, rows, 1, [_LINES << k for k in range(5)], strictness=0.7)
+        first = _LINES // 2 if self.tolerance >= ROUGH_TOLERANCE else _LINES
+        sizes = [first << k for k in range(5)]
+        self._refine(estimators.by_lines, rows, 1, sizes, strictness=0.7)
 
     def by_points(self) -> None:
         """Estimate the cells that are not yet known closely enough, together with those of about as many centres."""

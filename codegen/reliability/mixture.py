@@ -35,6 +35,8 @@ class Component:
         offsets = np.sqrt(self.base) * noise
         if self.axes is not None:
             offsets += self.axes * (np.sqrt(self.variances) - np.sqrt(self.base)) @ (self.axes.T @ noise)
+        if len(self.weights) == 1:
+            return offsets + self.centres
         return offsets + self.centres[:, random.choice(len(self.weights), count, p=self.weights / self.weights.sum())]
 
     def log_density(self, u: Array, square: Array) -> Array:
@@ -43,16 +45,25 @@ class Component:
         `u` has the shape (variables, points), and `square` is each point's squared length.
         """
         centres = self.centres
-        distance = (square - 2 * centres.T @ u + (centres**2).sum(axis=0)[:, None]) / self.base
-        if self.axes is not None:
-            distance += (1 / self.variances - 1 / self.base) @ (self.axes.T @ u - self.axes.T @ centres) ** 2
         volume = (len(u) - len(self.variances)) * np.log(self.base) + np.log(self.variances).sum()
-        return _log_sum(np.log(self.weights)[:, None] - (distance + volume) / 2)
+        at_origin = np.log(self.weights) - ((centres**2).sum(axis=0) / self.base + volume) / 2
+        logs = centres.T / self.base @ u
+        logs -= square / (2 * self.base)
+        logs += at_origin[:, None]
+        if self.axes is not None:
+            along = self.axes.T @ u
+            along -= self.axes.T @ centres
+            logs -= (1 / self.variances - 1 / self.base) / 2 @ np.square(along, out=along)
+        return _log_sum(logs)
 
 
 def _log_sum(logs: Array) -> Array:
+    """The log of the sum of the exponentials of the rows of `logs`, which are overwritten."""
+    if len(logs) == 1:
+        return logs[0]
     top = logs.max(axis=0)
-    return top + np.log(np.exp(logs - top).sum(axis=0))
+    logs -= top
+    return top + np.log(np.exp(logs, out=logs).sum(axis=0))
 
 
 def scaled(components: Sequence[Component], share: float) -> list[Component]:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -216,34 +216,21 @@ def _prepare(order: Order, workers: Workers) -> Built:
     texts = {name: to_csv(table) for name, table in tables.items()}
     reuse.add_tables(built, texts, left_alone)
 
-    check_warnings = reuse.warnings_of_checks()
-    if check_warnings is None:
-        read = reuse.dependencies.tables_of_checks()
-        check_warnings = _try_checks(rule, {name: tables[name].as_printed for name in read if name in tables}, workers)
-    reuse.add_checks(check_warnings)
-
     stored = _Stored(rule, tables, texts, order)
-    case_warnings = reuse.warnings_of_cases()
-    if case_warnings is None:
-        case_warnings = require_edition_cases(rule, stored.cases, workers)
-    reuse.add_cases(case_warnings)
-    warnings = [*check_warnings, *case_warnings]
+    tasks = [partial(_tried_checks, rule, tables, reuse, workers), partial(_shown, stored, earlier, reuse, workers)]
+    checks, shown = workers.side_by_side(tasks)
+    reuse.add_checks(checks.warnings)
+    reuse.add_cases(shown.warnings)
+    warnings = [*checks.warnings, *shown.warnings]
     if order.folder is None:
         return Built(rule.name, None, built, warnings)
 
     if lost := lost_templates(order.folder, order.templates):
         warnings.append(f"{rule.name}: {lost}")
-    names = _published_names(rule, earlier, order)
-    templates_record = {}
-    if order.templates:  # A committee's own templates may read any file, so what they made is never kept.
-        files = _published_files(stored, names, {}, workers)
-        publication = stored.publication  # `verify` must know what they changed.
-        templates_record = publication.templates.record(rule=publication.rule, label=publication.label)
-    else:
-        files = _published_files(stored, names, reuse.unchanged_files(names), workers)
-        reuse.add_files(files)
+    if not order.templates:
+        reuse.add_files(shown.files)
     built_by = {name: earlier.built_by(name) for name in left_alone} if earlier else {}
-    files = edition_files(rule, tables, texts, order.folder, built_by, templates_record, reuse.record) | files
+    files = edition_files(rule, tables, texts, order.folder, built_by, shown.templates, reuse.record) | shown.files
     if rule.path.resolve() == (order.folder / f"{rule.name}.toml").resolve():
         del files[f"{rule.name}.toml"]  # The rule file itself lives here, and stays as it is.
     outdated = earlier.replaced_files(rule) if earlier else []
@@ -251,17 +238,57 @@ def _prepare(order: Order, workers: Workers) -> Built:
     return Built(rule.name, order.folder, built, warnings, files, outdated, kept)
 
 
+@dataclass(frozen=True)
+class _Finished:
+    """What one of the last steps of a build gives: `warnings`, published `files`, and the record of `templates`."""
+
+    warnings: list[str]
+    files: dict[str, bytes] = field(default_factory=dict)
+    templates: dict[str, object] = field(default_factory=dict)
+
+
+def _tried_checks(rule: Rule, tables: Mapping[str, Table], reuse: Reuse, workers: Workers) -> _Finished:
+    """A table may keep its own promise, and a check still break it by the way in which it uses the values.
+
+    That refuses the rule. Checks that are safe, but pass nothing, get a warning.
+    """
+    if (warnings := reuse.warnings_of_checks()) is not None:
+        return _Finished(warnings)
+    read = {name: tables[name].as_printed for name in reuse.dependencies.tables_of_checks() if name in tables}
+    with np.errstate(all="ignore"):
+        found = list(misreadings(rule, read, workers, (rule.file.seed, Purpose.VERIFICATION), 0.75 * SHORTFALL))
+    for misreading in found:
+        if misreading.unsafe:
+            raise RuleError(f"{rule.source}: {misreading.text}")
+    return _Finished([f"{rule.name}: {misreading.text}" for misreading in found])
+
+
+def _shown(stored: "_Stored", earlier: Edition | None, reuse: Reuse, workers: Workers) -> _Finished:
+    """Run the worked cases, and make the workbook and the page, which show them."""
+    order = stored.order
+    warnings = reuse.warnings_of_cases()
+    if warnings is None:
+        warnings = require_edition_cases(stored.built_rule, stored.cases, workers)
+    names = _published_names(stored.built_rule, earlier, order)
+    if order.folder is None or not order.templates:
+        return _Finished(warnings, _published_files(stored, names, reuse.unchanged_files(names), workers))
+    # A committee's own templates may read any file, so what they made is never kept.
+    files = _published_files(stored, names, {}, workers)
+    publication = stored.publication  # `verify` must know what they changed.
+    return _Finished(warnings, files, publication.templates.record(rule=publication.rule, label=publication.label))
+
+
 class _Stored:
     """A `rule` and its `tables` as a check or `verify` will read them back. Each part is made when first needed."""
 
     def __init__(self, rule: Rule, tables: Mapping[str, Table], texts: Mapping[str, str], order: Order) -> None:
-        self._rule, self._tables, self._texts, self._order = rule, tables, texts, order
+        self.built_rule, self._tables, self._texts, self.order = rule, tables, texts, order
 
     @cached_property
     def rule(self) -> Rule:
         """Axes that were set are in the tables only."""
-        rule = self._rule
-        return load_rule(self._order.rule, rule.settings, us_units=rule.us_units) if rule.axis_settings else rule
+        rule = self.built_rule
+        return load_rule(self.order.rule, rule.settings, us_units=rule.us_units) if rule.axis_settings else rule
 
     @cached_property
     def tables(self) -> dict[str, Table]:
@@ -269,7 +296,7 @@ class _Stored:
 
     @cached_property
     def cases(self) -> list[CaseResult]:
-        return edition_cases(self.rule, self.tables, self._order.early_cases) if self._rule.file.cases else []
+        return edition_cases(self.rule, self.tables, self.order.early_cases) if self.built_rule.file.cases else []
 
     @cached_property
     def publication(self) -> "Publication":
@@ -277,7 +304,7 @@ class _Stored:
         from ..publishing.publication import Publication
         from ..publishing.templating import Templates
 
-        return Publication(self.rule, self.tables, Templates(self._order.templates))
+        return Publication(self.rule, self.tables, Templates(self.order.templates))
 
 
 def _published_names(rule: Rule, earlier: Edition | None, order: Order) -> list[str]:
@@ -289,19 +316,6 @@ def _published_names(rule: Rule, earlier: Edition | None, order: Order) -> list[
         for kind, name in (("xlsx", f"{rule.name}.xlsx"), ("html", PAGE))
         if kind in order.formats or (earlier and (earlier.folder / name).exists())
     ]
-
-
-def _try_checks(rule: Rule, tables: Mapping[str, Table], workers: Workers) -> list[str]:
-    """A table may keep its own promise, and a check still break it by the way in which it uses the values.
-
-    That refuses the rule. Returns warnings about checks that are safe, but pass nothing.
-    """
-    with np.errstate(all="ignore"):
-        found = list(misreadings(rule, tables, workers, (rule.file.seed, Purpose.VERIFICATION), 0.75 * SHORTFALL))
-    for misreading in found:
-        if misreading.unsafe:
-            raise RuleError(f"{rule.source}: {misreading.text}")
-    return [f"{rule.name}: {misreading.text}" for misreading in found]
 
 
 def _published_files(

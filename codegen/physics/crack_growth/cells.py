@@ -78,7 +78,7 @@ class GrowthModel:
         workers, cells = self.problem.workers, self.problem.spec.cells
         for row in range(cells):
             yield self.failure(take(values, row))
-            workers.progress(f"{workers.label}: {stage}", (row + 1) / cells)
+            workers.tell(stage, (row + 1) / cells)
 
     def probabilities(self, values: Values, cycles: Array, stage: str) -> Array:
         """The Pf of each cell after its `cycles`."""
