@@ -57,14 +57,16 @@ def sobol_points(dimensions: int, count: int, random: np.random.Generator) -> Ar
         from scipy.stats import qmc
 
         return qmc.Sobol(dimensions, bits=BITS, rng=random).random_base2(doublings)[:count]
-    shift = random.integers(2**BITS, size=dimensions)
-    mixing = np.tril(random.integers(2, size=(dimensions, BITS, BITS)), -1) + np.eye(BITS, dtype=np.int64)
+    (stream,) = random.spawn(1)
+    shift = stream.integers(2, size=(dimensions, BITS), dtype=np.uint32) @ _PLACE_VALUES[::-1]
+    below_diagonal = np.tril(stream.integers(2, size=(dimensions, BITS, BITS), dtype=np.uint32), -1)
+    mixing = below_diagonal + np.eye(BITS, dtype=np.int64)
     # Of shape (dimensions, digits, directions), the leading digit first.
     digits = direction_numbers()[:dimensions, None, :doublings] // _PLACE_VALUES[:, None] % 2
     directions = _PLACE_VALUES @ (mixing @ digits % 2)
     points = shift[None]
     for direction in directions.T:
-        points = np.vstack([points, points ^ direction])
+        points = np.vstack([points, points[::-1] ^ direction])  # In the order of the Gray code.
     return points[:count] / 2**BITS
 
 

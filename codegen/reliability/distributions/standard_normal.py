@@ -14,10 +14,8 @@ Numbers = Array | float
 """One number for all cells, or an array over them."""
 
 REACH = 37.0  # Φ(-38) underflows.
-_TABULATED, _PIECES_A_UNIT = (
-    11,
-    2048,
-)  # How far the table of `to_log_exponential` reaches, and how fine it is.
+# How far from zero the table of `to_log_exponential` reaches, and how fine it is.
+_TABULATED, _PIECES_A_UNIT = 11, 1024
 _LOG_ROOT_2PI = 0.5 * np.log(2 * np.pi)
 
 
@@ -32,21 +30,24 @@ def to_exponential(u: Array) -> Array:
 
 
 def to_log_exponential(u: Array) -> Array:
-    """The logarithm of `to_exponential`, to within 1e-12.
+    """The logarithm of `to_exponential`.
 
-    Sampling spends much of its time here. So all but the far tails are read from a table of short parabolas.
+    Sampling spends much of its time here. So all but the far tails are read from a table of short cubics, which
+    are exact to rounding.
     """
     points = np.atleast_1d(u)
     is_tabulated = np.abs(points) < _TABULATED
     all_are_tabulated = is_tabulated.all()
-    near = points if all_are_tabulated else np.where(is_tabulated, points, 0.0)
-    piece = (near * _PIECES_A_UNIT + _TABULATED * _PIECES_A_UNIT).astype(np.intp)
-    constant, linear, quadratic = _parabolas()
-    result = quadratic.take(piece, mode="clip")
-    result *= near
-    result += linear.take(piece, mode="clip")
-    result *= near
-    result += constant.take(piece, mode="clip")
+    offset = (points if all_are_tabulated else np.where(is_tabulated, points, 0.0)) * _PIECES_A_UNIT
+    nearest_node = np.rint(offset)
+    offset -= nearest_node
+    piece = nearest_node.astype(np.intp)
+    piece += _TABULATED * _PIECES_A_UNIT
+    highest, *others = _cubics()
+    result = highest.take(piece, mode="clip")  # That mode checks less, and is quicker.
+    for coefficient in others:
+        result *= offset
+        result += coefficient.take(piece, mode="clip")
     if not all_are_tabulated:
         result[~is_tabulated] = _exact_log_exponential(points[~is_tabulated])
     return result.reshape(np.shape(u))
@@ -57,14 +58,16 @@ def _exact_log_exponential(u: Array) -> Array:
 
 
 @cache
-def _parabolas() -> tuple[Array, Array, Array]:
-    """The coefficients of 1, u and u² in each piece of the table: Taylor's, about the middle of the piece."""
-    middle = (np.arange(2 * _TABULATED * _PIECES_A_UNIT) + 0.5) / _PIECES_A_UNIT - _TABULATED
-    value = _exact_log_exponential(middle)
-    hazard = exponential_slope(middle, np.exp(value))
-    slope = hazard / np.exp(value)
-    half_curvature = slope * (hazard - middle - slope) / 2
-    return value - slope * middle + half_curvature * middle**2, slope - 2 * half_curvature * middle, half_curvature
+def _cubics() -> tuple[Array, ...]:
+    """Taylor's coefficients at each node of the table, for an offset in pieces; the highest first."""
+    step = 1 / _PIECES_A_UNIT
+    u = step * np.arange(-_TABULATED * _PIECES_A_UNIT, _TABULATED * _PIECES_A_UNIT + 1)
+    value = _exact_log_exponential(u)
+    hazard = exponential_slope(u, np.exp(value))
+    first = hazard / np.exp(value)
+    second = first * (hazard - u - first)
+    third = second * (hazard - u - first) + first * (hazard * (hazard - u) - 1 - second)
+    return third * step**3 / 6, second * step**2 / 2, first * step, value
 
 
 def from_exponential(exponential: Array) -> Array:
