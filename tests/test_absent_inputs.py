@@ -278,3 +278,24 @@ def test_beta_takes_either_input_and_only_those_that_are_needed(write):
     ):
         with pytest.raises(InputError, match=words):
             codegen.beta(rule, given)
+
+
+def test_a_missing_input_says_where_it_is_needed_in_the_rule_s_own_words(write):
+    rule = write("""
+format = 1
+[choices.shape.options]
+plate = { area = "100 mm^2" }
+rod = { area = "diameter^2" }
+[inputs]
+diameter = { unit = "mm", when = "is_round" }
+[equations]
+is_round = { formula = "shape == 'rod'", description = "The part is round" }
+[checks.main]
+require = "area <= 200 mm^2"
+""")
+    wanted = "no value for diameter [mm] (needed where the part is round)"
+    with pytest.raises(InputError) as refusal:
+        codegen.check(rule, shape="rod")
+    assert str(refusal.value) == wanted
+    listed = codegen.check_list(rule, pd.DataFrame({"shape": ["rod", "rod"], "diameter [mm]": [10, None]}))
+    assert listed.message[1].endswith(wanted)

@@ -59,7 +59,10 @@ def missing_message(missing: Mapping[str, Input]) -> str:
 
     def described(name: str, spec: Input) -> str:
         ways = [name + _hint(spec.quantity), *(other.name + _hint(other) for other in spec.equivalents)]
-        return " or ".join(ways) + (f" (needed where {PlainText(str)(spec.when)})" if spec.when else "")
+        if spec.when is None:
+            return " or ".join(ways)
+        condition = spec.when_meaning or PlainText(str)(spec.when)
+        return " or ".join(ways) + f" (needed where {condition})"
 
     return "no value for " + ", ".join(described(name, spec) for name, spec in missing.items())
 

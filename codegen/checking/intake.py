@@ -86,11 +86,8 @@ def when_text(rule: Rule, spec: Input) -> str:
 
 def in_own_words(rule: Rule, condition: str) -> str:
     """The text of a `condition`. Where that is just the name of an equation, its description stands for it."""
-    description = rule.quantities[condition].description if condition in rule.file.equations else ""
-    if not description:
-        return condition
-    is_word = description[1:2].islower()  # And not a symbol, such as T0.
-    return description[0].lower() + description[1:] if is_word else description
+    clause = rule.quantities[condition].clause if condition in rule.file.equations else ""
+    return clause or condition
 
 
 class _Builder:

@@ -64,6 +64,12 @@ class Quantity:
         """The description without what qualifies it: 'Stress' of 'Stress, mean'."""
         return self.description.replace(";", ",").partition(",")[0] or self.name
 
+    @property
+    def clause(self) -> str:
+        """The description as it stands within a sentence: 'the part is a plate' of 'The part is a plate'."""
+        is_word = self.description[1:2].islower()  # And not a symbol, such as T0.
+        return self.description[0].lower() + self.description[1:] if is_word else self.description
+
     def label_of(self, value: float) -> str:
         """The word for a value in SI: its option or its label. Empty if it has none."""
         if self.options:
@@ -138,6 +144,8 @@ class Input:
     """Of an equivalent: the input in whose place it is given."""
     gives: Node | None = None
     """Of an equivalent: the value of that input."""
+    when_meaning: str = ""
+    """Where `when` is just the name of an equation: the clause of its description, if it has one."""
 
     @property
     def is_plain(self) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ...errors import suggest
-from ...expressions.tree import Call, Node, reach
+from ...expressions.tree import Call, Name, Node, reach
 from ...text import key as folded
 from ..quantity import Bound, Input, Quantity
 from ..schema.file import RuleFile
@@ -77,7 +77,9 @@ class InputLoader:
             if entry.instead_of is not None and entry.gives is not None:
                 main, own = inputs[entry.instead_of], inputs[name]
                 gives = self._conversion(name, entry.gives, main)
-                inputs[name] = replace(own, instead_of=entry.instead_of, gives=gives, when=main.when)
+                inputs[name] = replace(
+                    own, instead_of=entry.instead_of, gives=gives, when=main.when, when_meaning=main.when_meaning
+                )
                 inputs[entry.instead_of] = replace(main, equivalents=(*main.equivalents, own.quantity))
         return inputs
 
@@ -100,6 +102,12 @@ class InputLoader:
         if not free:
             raise names.error(key, "must depend on a choice, as in geometry == 'pipe'")
         return when
+
+    def _meaning(self, when: Node | None) -> str:
+        """What a condition means, if it is just the name of an equation that has a description."""
+        if isinstance(when, Name) and when.name in self.file.equations:
+            return self.names.quantities[when.name].clause
+        return ""
 
     def _labelled(self, name: str, entry: InputEntry) -> Quantity:
         """The quantity of an input, with its labels."""
@@ -146,6 +154,7 @@ class InputLoader:
             tuple(entry.aliases),
             entry.optional,
             when,
+            when_meaning=self._meaning(when),
         )
         stated = [("default", names.constant(default) if default else None), ("example", example)]
         for field, value in (*stated, *((f"labels.{word}", value) for word, value in quantity.labels)):
