@@ -11,6 +11,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 from helpers import ROD, ROD_DESIGN, ROOT, arguments
+from oracles import lognormal_beta
 
 import codegen
 from codegen.edition.edition import Edition
@@ -210,6 +211,58 @@ def test_another_versions_factors_are_judged_by_their_beta(psfgen, edition):
     assert verdict(psfgen) == (problems, notes)
     forge("factors", "gamma_load", lambda value: round(value - 0.3, 3), row=4)
     assert "short of its target" in verdict(psfgen)[0]
+
+
+ONE_FACTOR = """
+format = 1
+[inputs]
+strength = { above = 0, example = 3 }
+load = { above = 0, default = 1 }
+target_beta = { example = 3 }
+[variables]
+strength = { dist = "lognormal", cov = 0.1 }
+load = { dist = "lognormal", cov = 0.2 }
+[limit_state]
+g = "strength - load"
+[factors]
+gamma = { multiplies = "load", min = 1 }
+[checks.main]
+require = "design(load) <= strength"
+[tables.t]
+check = "main"
+axes.target_beta = [3]
+adjust = { name = "strength", between = [0.5, 30] }
+"""
+
+
+def verdict_on_another_factor(psfgen, write, kind, factor, **versions):
+    """Of an edition that holds this `factor` in a table of this `kind`, and was built with these `versions`."""
+    write(ONE_FACTOR + f'kind = "{kind}"')
+    assert psfgen("build", "rule.toml", "--format", "csv", "--jobs", 1).code == 0
+    folder = Path("tables/rule")
+    forge("t", "gamma", lambda _: factor, folder=folder)
+    change_manifest(lambda manifest: manifest["versions"].update(versions), folder)
+    return verdict(psfgen)
+
+
+@pytest.mark.parametrize("library", ["numpy", "scipy"])
+def test_other_libraries_may_find_another_whole_table_that_keeps_its_beta(psfgen, write, library):
+    assert lognormal_beta(2.1, 1, 0.1, 0.2) > 3.3
+    problems, notes = verdict_on_another_factor(psfgen, write, "code-factors", 2.1, **{library: "0.1"})
+    assert problems == ""
+    assert "t.csv: this NumPy and SciPy find another table" in notes
+
+
+def test_other_libraries_excuse_no_table_that_falls_short(psfgen, write):
+    assert lognormal_beta(1.85, 1, 0.1, 0.2) < 2.9
+    problems, _ = verdict_on_another_factor(psfgen, write, "code-factors", 1.85, numpy="0.1")
+    assert "short of its target" in problems
+
+
+@pytest.mark.parametrize(("kind", "versions"), [("code-factors", {}), ("factors", {"numpy": "0.1"})])
+def test_another_table_needs_both_other_libraries_and_round_steps(psfgen, write, kind, versions):
+    problems, _ = verdict_on_another_factor(psfgen, write, kind, 2.1, **versions)
+    assert "gamma is 2.1" in problems
 
 
 def test_another_version_excuses_nothing_else(psfgen, edition):
