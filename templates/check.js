@@ -40,7 +40,7 @@ function readNumber(input, typed, unit) {
   if (/^[+-]?[1-9]\d{0,2},\d{3}$/.test(text)) return { problem: say("calculator.two_readings") };
   if (!/^[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?$/i.test(text)) return { problem: say("calculator.not_a_number") };
   const value = toSi(Number(text.replace(",", ".")), unit);
-  if (unit.offset && value < -TOLERANCE) return { problem: say("calculator.below_absolute_zero") };
+  if ((unit.offset || input.isTemperature) && value < -TOLERANCE) return { problem: say("calculator.below_absolute_zero") };
   if (admits(input, value)) return { value };
   return { problem: input.limits ? say("calculator.out_of_range", input) : say("calculator.not_a_number") };
 }

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from ..arrays import Array, Mask
 
 MAX_LENGTH = 80
-_ROUNDING_AT_ZERO = 1e-9  # In kelvin: -459.67 degF may come out just under 0.
+ROUNDING_AT_ZERO = 1e-9  # In kelvin: -459.67 degF may come out just under 0.
 _LARGEST_SIZE = 1e150  # Of a unit, in SI, and the inverse of the smallest. Its square is still a number.
 
 
@@ -60,7 +60,7 @@ class Unit:
 
     def is_below_absolute_zero(self, si_value: float | Array) -> bool | Mask:
         """Whether an `si_value` is one that this unit cannot have. Never for kelvin, which may be a difference."""
-        return (si_value < -_ROUNDING_AT_ZERO) & (self.offset != 0)
+        return (si_value < -ROUNDING_AT_ZERO) & (self.offset != 0)
 
     def converts_to(self, other: Unit) -> bool:
         """Whether a value in this unit can be given in the `other`."""

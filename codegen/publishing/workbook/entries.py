@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from ...rulebook.quantity import Input, Quantity
-from ...units.unit import Unit, unit_choices
+from ...units.unit import ROUNDING_AT_ZERO, Unit, unit_choices
 from .book import literal
 from .data import NO_NUMBER
 from .words import Words
@@ -99,6 +99,9 @@ def problem_formula(words: Words, spec: Input, source: Source, read: str, requir
     blank = literal(blank_message(words, name, required))
     if source.is_computed:
         return f"IF(ISNUMBER({read}),{outside},{blank})"
+    if too_cold := _below_absolute_zero(spec.quantity.unit, source, read):
+        refusal = literal(words.fill("below_absolute_zero", name=name) + " ")
+        outside = f"IF({too_cold},{refusal},{outside})"
     kind = "a_number_with_unit" if spec.quantity.unit.text else "a_number"
     wrong = must_be(words["one_of_the_list" if spec.quantity.options else kind])
     if is_share(spec.quantity.unit):
@@ -106,6 +109,18 @@ def problem_formula(words: Words, spec: Input, source: Source, read: str, requir
         wrong = f'IF(AND(ISNUMBER({source.value}),{source.unit}<>""),{literal(doubt)},{wrong})'
     unread = f'IF(IFERROR(TRIM({source.value}&"")="",FALSE),{blank},{wrong})'
     return f"IF(ISNUMBER({read}),{outside},{unread})"
+
+
+def _below_absolute_zero(unit: Unit, source: Source, read: str) -> str:
+    """The condition under which an entry for an input in `unit` is no possible temperature; empty if it never is.
+
+    Kelvin may be a difference. So an input in kelvin is refused only where it is typed in °C or °F.
+    """
+    is_negative = f"{read}<-{ROUNDING_AT_ZERO!r}"
+    if unit.offset:
+        return is_negative
+    scales = [f"{source.unit}={literal(other.pretty)}" for other in unit_choices(unit) if other.offset]
+    return f"AND({is_negative},OR({','.join(scales)}))" if scales else ""
 
 
 def _limits(spec: Input, value: str) -> list[str]:

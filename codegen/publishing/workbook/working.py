@@ -32,6 +32,8 @@ VERDICT, MESSAGE, USED, PROBLEMS = "[verdict]", "[message]", "[used]", "[problem
 GOVERNS = "[governs]"  # The name of the governing condition, in a check that has conditions.
 LISTED_AT = "[listed at]"  # The row of the list that a design is read from, counted from 1.
 FILLED_AT = "[filled at]"  # The same, but 0 where that row is empty.
+_FINDINGS = "[findings]"  # The message without its remark on blank cells, in a check that has defaults.
+_DEFAULTED = "[defaulted]"  # Of a row of the list: the inputs that take their defaults, each after a comma.
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,8 @@ class Working:
         titles = [VERDICT, USED, MESSAGE, PROBLEMS, *typed, *plan.intake.steps, *self.guards, *self.remarks]
         titles += [title for title, guard in zip(self.sides, plan.every_guard, strict=True) if guard.sides]
         titles += [GOVERNS] if plan.check.conditions else []
+        self.with_defaults = [name for name, spec in plan.fields.items() if spec.default is not None]
+        titles += [_FINDINGS, _DEFAULTED] if self.with_defaults else []
         titles += [LISTED_AT, FILLED_AT]
         self.places = {title: place for place, title in enumerate(titles)}
         self.printer = Excel(self.at, data.series)
@@ -130,15 +134,53 @@ class Working:
         stored[FILLED_AT] = [0 if design.is_empty else design.listed_at for design in designs]
         outcome = run(plan, given, count, {row: text for row, text in enumerate(problems) if text})
         reworded = {text: engine.message(text) for text in set(outcome.messages)}
+        findings = [words["undefined"] if text == UNDEFINED else reworded[text] for text in outcome.messages]
+        defaulted = [self._stored_defaulted(stored, row) for row in range(count)]
         results: dict[str, Iterable[float | str]] = {
             VERDICT: map(self.book.verdict, outcome.verdicts),
             USED: ("" if math.isnan(used) else used for used in outcome.utilisation.tolist()),
-            MESSAGE: (words["undefined"] if text == UNDEFINED else reworded[text] for text in outcome.messages),
+            MESSAGE: map(self._stored_message, outcome.verdicts, findings, defaulted),
+            _FINDINGS: findings,
+            _DEFAULTED: defaulted,
             GOVERNS: (outcome.governing(row) or "" for row in range(count)),
         }
         return stored | {
             t: ["" if d.is_empty else v for d, v in zip(designs, values, strict=True)] for t, values in results.items()
         }
+
+    def _stored_defaulted(self, stored: Mapping[str, Sequence[Value]], row: int) -> str:
+        """What `_defaulted` gives in a `row`, from the `stored` values of the other columns."""
+        intake, names = self.plan.intake, ""
+        for name in self.with_defaults if stored[LISTED_AT][row] else ():
+            is_blank = all(stored[f"[typed {way}]"][row] == NO_NUMBER for way in intake.ways_to_give(name))
+            needed = intake.needed_step(name)
+            if is_blank and (needed is None or stored[needed][row] != 0):
+                names += f", {name}"
+        return names
+
+    def _stored_message(self, verdict: Verdict, findings: str, defaulted: str) -> str:
+        """What `_findings_and_blanks` gives."""
+        if not defaulted or verdict == Verdict.ERROR:
+            return findings
+        remark = self.book.words.fill("blank_defaults", names=defaulted.removeprefix(", "))
+        return f"{findings}; {remark}" if findings else remark
+
+    def _defaulted(self) -> str:
+        """The inputs that a row of the list needs and leaves to their defaults. The check sheet shows each default."""
+        parts = []
+        for name in self.with_defaults:
+            entries = ",".join(self.at(f"[typed {way}]") for way in self.plan.intake.ways_to_give(name))
+            if_blank = f'IF(COUNT({entries})=0,{literal(f", {name}")},"")'
+            parts.append(self._unless_idle(name, '""', if_blank))
+        return f'IF({self.at(LISTED_AT)}>0,{"&".join(parts)},"")'
+
+    def _findings_and_blanks(self) -> str:
+        """The findings, and after them the remark on blank cells. An error has no such remark."""
+        message, names = self.at(_FINDINGS), self.at(_DEFAULTED)
+        error = literal(self.book.verdict(Verdict.ERROR))
+        remark = self.book.sentence("blank_defaults", names=f"MID({names},3,2000)")
+        is_silent = f'OR({names}="",{self.at(VERDICT)}={error})'
+        return f'{message}&IF({is_silent},"",IF({message}="","","; ")&{remark})'
 
     def _safely(self, node: Node | None) -> str:
         return NONE if node is None else f"IFERROR({self.printer(node)},{NONE})"
@@ -195,16 +237,23 @@ class Working:
             text += f"&IFERROR({digits},{literal(self.book.words['no_value'])})&{literal(after)}"
         return text
 
-    def _result_formulas(self) -> dict[str, str]:
+    def _findings(self) -> str:
+        """What is wrong with the entries; or else the guard that is broken; or else the remarks."""
         plan, at, book = self.plan, self.at, self.book
-        passed, failed, error = (literal(book.verdict(one)) for one in (Verdict.PASS, Verdict.FAIL, Verdict.ERROR))
         notes = "&".join(map(self._worded, self.remarks, map(book.engine.remark, plan.every_remark)))
         side = "".join(f"&{at(self.sides[place])}" for place, guard in enumerate(plan.every_guard) if guard.sides)
         undefined = literal(book.words["undefined"])
+        return self._result(2, at(PROBLEMS), undefined, f"MID({notes},3,2000)" if notes else '""', side)
+
+    def _result_formulas(self) -> dict[str, str]:
+        plan, at, book = self.plan, self.at, self.book
+        passed, failed, error = (literal(book.verdict(one)) for one in (Verdict.PASS, Verdict.FAIL, Verdict.ERROR))
         results = {
             VERDICT: self._result(1, error, error, f"IF({at(UTILISATION)}<={PASS_LIMIT},{passed},{failed})"),
-            MESSAGE: self._result(2, at(PROBLEMS), undefined, f"MID({notes},3,2000)" if notes else '""', side),
+            MESSAGE: self._findings_and_blanks() if self.with_defaults else self._findings(),
         }
+        if self.with_defaults:
+            results |= {_FINDINGS: self._findings(), _DEFAULTED: self._defaulted()}
         kept = f"COUNTIF({at(self.guards[0])}:{at(self.guards[-1])},1)={len(self.guards)}" if self.guards else "TRUE"
         results[USED] = f'IF(AND({at(PROBLEMS)}="",ISNUMBER({at(UTILISATION)}),{kept}),{at(UTILISATION)},"")'
         if plan.check.conditions:
