@@ -21,6 +21,18 @@ PAGES = {
 TEXTS = {name: path.read_text(encoding="utf-8") for name, path in PAGES.items()}
 
 
+def is_printed(line, output):
+    """A line of the docs is a part of the output, with … for what it leaves out. No number is cut without one."""
+    pattern = ".*".join(map(re.escape, line.split("…")))
+    return re.search(pattern + r"(?!\.?\d)" * line[-1:].isdigit(), output) is not None
+
+
+def anchors(path):
+    """Those that GitHub makes of a page's headings."""
+    prose = re.sub(r"(?ms)^```.*?^```", "", path.read_text(encoding="utf-8"))
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in re.findall(r"(?m)^#+ (.*)", prose)}
+
+
 @pytest.mark.parametrize("page", [name for name, text in TEXTS.items() if "```console" in text])
 def test_the_commands_of_a_page_print_what_it_says(psfgen, page):
     shutil.copytree(EXAMPLES, "examples")
@@ -34,14 +46,16 @@ def test_the_commands_of_a_page_print_what_it_says(psfgen, page):
             run = psfgen(*shlex.split(command))
             assert run.code in (0, 1), run.err
             for line in expected:
-                assert line in run.out
+                assert is_printed(line, run.out), f"{line!r} is not in:\n{run.out}"
     assert page != "tutorial.md" or Path("tables/burst/burst.xlsx").is_file()
 
 
 @pytest.mark.parametrize("page", PAGES)
 def test_every_link_leads_somewhere(page):
-    for target in re.findall(r"\]\(([^)#]+)", TEXTS[page]):
-        assert (PAGES[page].parent / target).exists(), target
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", TEXTS[page]):
+        path = PAGES[page].parent / target if target else PAGES[page]
+        assert path.exists(), target
+        assert not anchor or anchor in anchors(path), f"{target}#{anchor}"
 
 
 def test_each_section_of_the_rule_format_has_an_example_that_is_run():
