@@ -132,6 +132,25 @@ def test_a_rules_own_workbook_is_a_list(psfgen, write):
     assert (verdicts(run), run.err) == ([example, example], "")
 
 
+@pytest.mark.parametrize("language", ["en", "ja"])
+def test_a_workbook_s_symbols_and_empty_rows_are_no_designs(psfgen, write, language):
+    write(
+        """
+format = 1
+[inputs]
+depth = { unit = "mm", symbol = "a", example = 3 }
+length = { unit = "mm", symbol = "2c", example = 30 }
+[checks.main]
+require = "length <= 20 * depth"
+"""
+    )
+    write("layout.list_rows = 2", "own/workbook.toml")
+    write(f'language = "{language}"', "own/wording.toml")
+    assert psfgen("build", "rule.toml", "--format", "xlsx", "--templates", "own").code == 0
+    (example,) = psfgen("check", "rule.toml", "--input", "tables/rule/rule.xlsx", "--json").json
+    assert example["utilisation"] == pytest.approx(0.5)
+
+
 def test_results_carry_dates_padded_numbers_and_percentages(check, write, tmp_path):
     path = write(DATED, "list.xlsx")
     for name in ("results.xlsx", "results.csv"):

@@ -14,7 +14,7 @@ from ..datafiles.sheet import FileColumn, Sheet
 from ..errors import InputError
 from ..rulebook.quantity import Input
 from ..text import key
-from .columns import earlier_results, mapped_headings, match_columns, without_source
+from .columns import earlier_results, mapped_headings, match_columns, uncalculated_results, without_source
 from .doubts import judge_unused
 from .features.selection import Features, select_flaws
 from .plan import Plan
@@ -206,7 +206,7 @@ def _remark_on_defaults(outcome: Outcome, name: str, blank_rows: Sequence[int]) 
 
 def _drop_empty_forms(plan: Plan, sheet: Sheet) -> None:
     """A rule's own workbook has formulas for results in rows that hold no design."""
-    results = {id(column) for column in earlier_results(plan, sheet)}
+    results = {id(column) for column in (*earlier_results(plan, sheet), *uncalculated_results(plan, sheet))}
     if not results:
         return
     typed = [column.cells for column in sheet.columns if id(column) not in results]

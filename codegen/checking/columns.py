@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from itertools import combinations
 
+from ..datafiles.cells import NO_RESULT
 from ..datafiles.file_options import map_flag
 from ..datafiles.header import is_blank
 from ..datafiles.sheet import FileColumn, Sheet
@@ -227,6 +228,18 @@ def earlier_results(plan: Plan, sheet: Sheet) -> list[FileColumn]:
         places |= set(between) if len(between) == len(result_names(plan)) - 1 else set()
     results = {id(sheet.columns[place]) for place in places}
     return [column for column in sheet.unused if id(column) in results]
+
+
+def uncalculated_results(plan: Plan, sheet: Sheet) -> list[FileColumn]:
+    """The results of a rule's own workbook that no spreadsheet has saved yet, whatever language heads them.
+
+    They are known by their place: after the tag and all the fields, in the order of the form.
+    """
+    first = 1 + len(plan.fields)
+    has_every_field = [key(column.name) for column in sheet.columns[1:first]] == list(map(key, plan.fields))
+    if not has_every_field or len(sheet.columns) != first + len(result_names(plan)):
+        return []
+    return [column for column in sheet.columns[first:] if NO_RESULT in column.cells]
 
 
 def unknown_columns(plan: Plan, sheet: Sheet) -> list[FileColumn]:

@@ -18,6 +18,7 @@ from .files import HEAD_ROWS
 _HEADING = re.compile(r"(.*?) ?(?:\[(.*)\]|\((.*)\))")
 _NO_UNIT = ("", "-", "1")
 _NO_VALUE = re.compile(r"(?i)nan|n/?a|-?inf(inity)?|null|none|#[A-Z/0]+[!?]?|.*\s\d[\d.,]*")
+_MULTIPLE_OF_A_SYMBOL = re.compile(r"2[^\W\d]\w?")  # A full length or angle, such as 2c, 2a0 or 2θ, is no value.
 _ROWS_BELOW = 3  # Data begins within so many filled rows under a header.
 
 
@@ -75,12 +76,13 @@ def has_symbols_row(grid: Grid, start: int) -> bool:
     if grid.separator or len(grid.rows) < start + 3:
         return False
     header, symbols, units = grid.rows[start : start + 3]
-    if not all(map(is_blank, [*symbols[:1], *units[:1]])) or any(map(is_number, symbols)):
+    if not all(map(is_blank, [*symbols[:1], *units[:1]])):
         return False
+    numbers = [cell for cell in symbols if is_number(cell)]
     unit_texts = [text for text in map(bare_unit, units) if text]
     if unit_texts:
-        return all(map(is_unit, unit_texts))
-    return "verdict" in (key(str(cell)) for cell in header) and not is_units_row(symbols)
+        return all(map(is_unit, unit_texts)) and all(_MULTIPLE_OF_A_SYMBOL.fullmatch(str(cell)) for cell in numbers)
+    return not numbers and "verdict" in (key(str(cell)) for cell in header) and not is_units_row(symbols)
 
 
 def find_header(grid: Grid, names: Collection[str]) -> Header:
