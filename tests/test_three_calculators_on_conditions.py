@@ -1,5 +1,6 @@
 """Python, the workbook and the page agree on conditions, and on inputs that a design need not have."""
 
+import re
 from functools import partial
 
 import numpy as np
@@ -50,13 +51,16 @@ def case(tmp_path_factory):
     return publication, rows, expected
 
 
-def assert_same(found, expected, unsaid):
+def assert_same(found, expected, unsaid, names_blanks=False):
     """`found` has verdicts, utilisations, governing conditions and messages. Remarks `unsaid` are Python's alone."""
     for (verdict, used, governing, message), row in zip(found, expected.itertuples(), strict=True):
         assert (verdict.lower().replace(" ", "-"), governing or "") == (row.verdict, row.governing)
         assert float(used or "nan") == pytest.approx(row.utilisation, rel=1e-8, nan_ok=True)
         remarks = [remark for remark in row.message.split("; ") if not any(words in remark for words in unsaid)]
-        assert row.verdict == "error" or (message or "") == "; ".join(remarks)
+        said, _, blanks = (message or "").partition("the default is used where a cell is blank: ")
+        assert row.verdict == "error" or said.removesuffix("; ") == "; ".join(remarks)
+        if names_blanks:
+            assert set(re.findall(r"\w+", blanks)) == set(re.findall(r"(\w+) is blank: its default", row.message))
 
 
 @pytest.mark.parametrize("engine", ["libreoffice", "ironcalc"])
@@ -67,7 +71,7 @@ def test_the_workbook_agrees_with_python(case, request, tmp_path, engine):
     entries = {("List", 8 + n, c): row[name] for n, row in enumerate(rows) for c, name in enumerate(fields, 2)}
     calculated = calculate(workbook, entries, tmp_path)
     found = [[calculated.get(("List", 8 + n, len(fields) + 2 + c)) for c in range(4)] for n in range(COUNT)]
-    assert_same(found, expected, ["is blank"])
+    assert_same(found, expected, ["is blank"], names_blanks=True)
     (tmp_path / "stored.xlsx").write_bytes(workbook)
     stored = {place: v for place, v in visible_values(tmp_path / "stored.xlsx").items() if place[0] != "List"}
     for place, value in stored.items():
