@@ -14,11 +14,13 @@ import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
-from typing import BinaryIO, NamedTuple, TypeVar
+from dataclasses import dataclass
+from typing import BinaryIO, Generic, TypeVar
 
 Result = TypeVar("Result")
+Part = Callable[[], Result]
 # This one and a progress bar's. Others, as of a server or a notebook, may hold locks that a copy needs.
 _MOST_THREADS = 2
 
@@ -31,7 +33,7 @@ class _SpareCores:
         os.set_blocking(self._reading, False)
         os.write(self._writing, bytes(count))
         self.has_own = True
-        """Whether this process holds a core. It works on without one where another has taken it meanwhile."""
+        """Whether this process holds a core. One without works on all the same, but hands nothing on."""
 
     def take(self) -> bool:
         """Take a core, if one is spare."""
@@ -41,9 +43,14 @@ class _SpareCores:
             return False
 
     def take_for_a_copy(self) -> bool:
-        """As `take`, once this process has its own."""
-        self.has_own = self.has_own or self.take()
-        return self.has_own and self.take()
+        """As `take`, if there is also one for this process."""
+        if self.has_own:
+            return self.take()
+        self.has_own = self.take()
+        if self.has_own and self.take():
+            return True
+        self.give_up_own()
+        return False
 
     def give_up_own(self) -> None:
         """Let another process have the core of this one."""
@@ -56,10 +63,24 @@ class _SpareCores:
         os.close(self._writing)
 
 
-class _Copy(NamedTuple):
-    process: int
-    results: BinaryIO
-    places: range
+@dataclass(frozen=True)
+class _Copy(Generic[Result]):
+    parts: Sequence[Part[Result]]
+    pipe: BinaryIO
+    cores: _SpareCores
+
+    def results(self) -> tuple[list[Result], Sequence[Part[Result]]]:
+        """Wait for them, and lend this process's core until then. Also returns the parts that are left undone.
+
+        If the copy has ended, by an error or by being killed, those are for this process, where an error is seen.
+        """
+        self.cores.give_up_own()
+        try:
+            return pickle.load(self.pipe), ()
+        except (EOFError, pickle.UnpicklingError):
+            return [], self.parts
+        finally:
+            self.cores.has_own = self.cores.take()
 
 
 _spare_cores: ContextVar[_SpareCores | None] = ContextVar("spare cores", default=None)
@@ -76,40 +97,42 @@ def is_a_copy() -> bool:
     return _original.get() is not None
 
 
-def forked(
-    parts: Sequence[Callable[[], Result]], jobs: int, are_equal: bool, on_done: Callable[[int], None]
-) -> list[Result]:
-    """The results of `parts`, in order, from up to so many processes at a time; this is one of them.
+def forked(parts: Sequence[Part[Result]], jobs: int, on_done: Callable[[int], None]) -> list[Result]:
+    """The results of `parts` of about equal cost, in order, from up to so many processes; this is one of them.
 
-    Of parts that `are_equal` in cost, half are handed on at a time, and of others all but the next. `on_done` is told
-    how many are done. Whatever else a part changes may be lost. If one raises an error, the copies are stopped.
+    `on_done` is told how many are done. Whatever else a part changes may be lost. If one raises an error, the copies
+    are stopped.
     """
     results: list[Result] = []
-    copies: list[_Copy] = []
-    own = range(len(parts))
-    with _cores(jobs) as cores:
-        try:
-            while own or copies:
-                _end_if_orphaned()
-                if len(own) > 1 and cores.take_for_a_copy():
-                    kept = (len(own) + 1) // 2 if are_equal else 1
-                    copies.append(_start(parts, own[kept:], are_equal, cores))
-                    own = own[:kept]
-                elif own:
-                    results.append(parts[own[0]]())
-                    own = own[1:]
-                    on_done(len(results))
-                else:
-                    received = _results_of(copies[-1], cores)
-                    # What a copy left undone, by an error or by being killed, is done here, where an error is seen.
-                    own = copies[-1].places[len(received) :]
-                    _stop(copies.pop())
-                    results += received
-                    on_done(len(results))
-        finally:
-            for copy in copies:
-                _stop(copy)
+    with _cores(jobs) as cores, ExitStack() as stopping:
+        own = parts
+        copies: list[_Copy[Result]] = []
+        while own or copies:
+            _end_if_orphaned()
+            if len(own) > 1 and cores.take_for_a_copy():
+                kept = (len(own) + 1) // 2
+                copies.append(stopping.enter_context(_copy(own[kept:], cores, has_core=True)))
+                own = own[:kept]
+                continue
+            if own:
+                results.append(own[0]())
+                own = own[1:]
+            else:
+                received, own = copies.pop().results()
+                results += received
+            on_done(len(results))
     return results
+
+
+def beside(first: Part[Result], others: Sequence[Part[Result]], jobs: int) -> list[Result]:
+    """As `forked`, where the `first` part is long and shares its own work, but leaves cores idle in between.
+
+    The `others` fill those gaps: they start at once, in one process beyond `jobs` until a core is spare.
+    """
+    with _cores(jobs) as cores, _copy(others, cores, has_core=False) as copy:
+        result = first()
+        received, undone = copy.results()
+        return [result, *received, *(part() for part in undone)]
 
 
 @contextmanager
@@ -127,44 +150,39 @@ def _cores(jobs: int) -> Iterator[_SpareCores]:
         cores.close()
 
 
-def _start(parts: Sequence[Callable[[], Result]], places: range, are_equal: bool, cores: _SpareCores) -> _Copy:
-    """A copy that does the `parts` in some `places`, on a core that has been taken for it."""
+@contextmanager
+def _copy(parts: Sequence[Part[Result]], cores: _SpareCores, has_core: bool) -> Iterator[_Copy[Result]]:
+    """A process that does some `parts`, and is stopped at the end. It `has_core` if one has been taken for it."""
     reading, writing = os.pipe()
     original = os.getpid()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)  # Of the progress bar's thread, and those of BLAS.
         process = os.fork()
-    if process:
-        os.close(writing)
-        return _Copy(process, os.fdopen(reading, "rb"), places)
-    try:
-        os.close(reading)
-        _original.set(original)
+    if not process:
         try:
-            results = forked([parts[place] for place in places], 1, are_equal, lambda done: None)
+            os.close(reading)
+            _original.set(original)
+            cores.has_own = has_core
+            _work(parts, cores, writing)
         finally:
-            cores.give_up_own()
-        with os.fdopen(writing, "wb") as file:
-            pickle.dump(results, file, pickle.HIGHEST_PROTOCOL)
-    finally:
-        os._exit(0)  # Nothing of the original's may run twice: no handler, and no flush of its files.
-
-
-def _results_of(copy: _Copy, cores: _SpareCores) -> list:
-    """All that a `copy` has computed, or nothing. The core of this process is lent until then."""
-    cores.give_up_own()
+            os._exit(0)  # Nothing of the original's may run twice: no handler, and no flush of its files.
+    os.close(writing)
     try:
-        return pickle.load(copy.results)
-    except (EOFError, pickle.UnpicklingError):
-        return []
+        with os.fdopen(reading, "rb") as pipe:
+            yield _Copy(parts, pipe, cores)
     finally:
-        cores.has_own = cores.take()
+        os.kill(process, signal.SIGKILL)
+        os.waitpid(process, 0)
 
 
-def _stop(copy: _Copy) -> None:
-    copy.results.close()
-    os.kill(copy.process, signal.SIGKILL)
-    os.waitpid(copy.process, 0)
+def _work(parts: Sequence[Part[Result]], cores: _SpareCores, pipe: int) -> None:
+    """In a copy: write the results of `parts` to a `pipe`, or nothing if one of them fails."""
+    try:
+        results = forked(parts, 1, lambda done: None)
+    finally:
+        cores.give_up_own()
+    with os.fdopen(pipe, "wb") as file:
+        pickle.dump(results, file, pickle.HIGHEST_PROTOCOL)
 
 
 def _end_if_orphaned() -> None:

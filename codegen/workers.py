@@ -10,7 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from .arrays import Array, Index
-from .forking import can_fork, forked, is_a_copy
+from .forking import beside, can_fork, forked, is_a_copy
 
 Progress = Callable[[str, float], None]  # Takes a label, and the fraction of that task which is done.
 Result = TypeVar("Result")
@@ -78,7 +78,7 @@ class Workers:
         on_done(0)
         chunks = [partial(chunk, rows) for rows in np.array_split(np.arange(count), parts)]
         if can_fork() and self.jobs > 1:
-            return forked(chunks, self.jobs, are_equal=True, on_done=on_done)
+            return forked(chunks, self.jobs, on_done)
         return _in_threads(chunks, self.jobs if is_outermost else 1, on_done)
 
     def map(
@@ -99,8 +99,8 @@ class Workers:
         The first runs in this process. Of any other, only the result counts. The error raised is that of the first task
         that fails.
         """
-        if can_fork() and self.jobs > 1:
-            return forked(tasks, self.jobs, are_equal=False, on_done=lambda done: None)
+        if can_fork() and self.jobs > 1 and len(tasks) > 1:
+            return beside(tasks[0], tasks[1:], self.jobs)
         return [task() for task in tasks]
 
     def tell(self, stage: str, fraction: float) -> None:

@@ -29,6 +29,8 @@ _JITTER = 0.4  # Of their spacing: how far the inner stops are moved at random.
 # A jump must be pinned between its sides. The centre of a peak is met in a few steps, and a corner nearly.
 _STEPS_TO_A_JUMP = 40
 _STEPS_TO_A_BEND = 10
+_LINES_AT_A_TIME = 500
+_WORTH_SHARING = 600  # Lines, or edges on them.
 _AT_GUARD = "[at a guard]"  # Beside the values of a design: +1 where a guard is its limit, and else -1.
 
 
@@ -170,9 +172,15 @@ class EdgeFinder:
         self, lines: Lines, stops: Array, is_whole: Mask, random: np.random.Generator, only_sharp: bool
     ) -> _Crossings:
         """The crossings between `stops`, of shape (lines, stops). A line of whole numbers has no rounding noise."""
-        rows = np.arange(len(lines)).repeat(_STOPS)
-        unshaped = self._values_and_sizes(self._watched_at(lines.at(rows, stops.ravel())))
-        results = [np.broadcast_to(result, len(rows)).reshape(stops.shape) for result in unshaped]
+
+        def at_stops(rows: Index) -> tuple[Array, ...]:
+            """Each of shape (stops, lines)."""
+            unshaped = self._values_and_sizes(self._watched_at(lines.at(rows.repeat(_STOPS), stops[rows].ravel())))
+            return tuple(np.broadcast_to(own, len(rows) * _STOPS).reshape(-1, _STOPS).T for own in unshaped)
+
+        results = [
+            own.T for own in self.workers.map("searching", at_stops, len(lines), _LINES_AT_A_TIME, _WORTH_SHARING)
+        ]
         values, sizes = results[::2], results[1::2]
         noisy = np.where(is_whole, 0.0, 1.0)[:, None]
         found = [
@@ -195,16 +203,16 @@ class EdgeFinder:
 
         before = stops[crossings.line, crossings.stop]
         after = stops[crossings.line, crossings.stop + 1]
-        searches = [(np.flatnonzero(jumps), _STEPS_TO_A_JUMP), (np.flatnonzero(~jumps), _STEPS_TO_A_BEND)]
-
-        def located(rows: Index, steps: int) -> Array:
-            return between(of_rows(from_level, rows), before[rows], after[rows], within=SIDE / 3, steps=steps).root
-
-        searches = [(rows, steps) for rows, steps in searches if rows.size]
         roots = np.empty(len(jumps))
-        found = self.workers.side_by_side([partial(located, *search) for search in searches])
-        for (rows, _), own in zip(searches, found, strict=True):
-            roots[rows] = own
+
+        def located(chosen: Index, steps: int, places: Index) -> tuple[Array]:
+            rows = chosen[places]
+            found = between(of_rows(from_level, rows), before[rows], after[rows], within=SIDE / 3, steps=steps)
+            return (found.root,)
+
+        for chosen, steps in ((np.flatnonzero(jumps), _STEPS_TO_A_JUMP), (np.flatnonzero(~jumps), _STEPS_TO_A_BEND)):
+            chunk = partial(located, chosen, steps)
+            (roots[chosen],) = self.workers.map("searching", chunk, len(chosen), self.most, _WORTH_SHARING)
         return roots
 
 

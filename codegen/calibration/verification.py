@@ -5,6 +5,8 @@ cell that falls short gets more, and the search is repeated wherever much has mo
 """
 
 from collections.abc import Callable
+from copy import copy
+from functools import partial
 
 import numpy as np
 
@@ -85,7 +87,8 @@ class _Verification:
         self.boxes_a_cell = self.opponent.driver.region.boxes // self.cells
         self.found = self.opponent.tried
         self.unsettled = np.zeros(self.cells, bool)
-        self.worst_shortfall, self.advice = 0.0, ""
+        self.worst_shortfall = 0.0
+        self.advice: Callable[[], str] | None = None
 
     def settle(self) -> None:
         """Search, repair, and search again where a repair has moved much, until nothing more is found."""
@@ -192,11 +195,11 @@ class _Verification:
             self.found = self.found.take(self._is_in_sound_cell())
 
     def _note_the_worst(self) -> None:
-        """In words, while the table still passes it."""
+        """With the table that still passes it, in case a warning should put it into words."""
         excess = self.found.excess
         if len(excess) and -excess.min() > max(self.worst_shortfall, SHORTFALL):
             self.worst_shortfall = -excess.min()
-            self.advice = shortfall_text(self.opponent, self.found, int(excess.argmin()))
+            self.advice = partial(shortfall_text, copy(self.opponent), self.found, int(excess.argmin()))
 
     def _raises(self, short: Findings) -> Array:
         """The extra β for each cell. Of the cells between which a design is interpolated, a far one takes less."""
@@ -268,7 +271,7 @@ class _Verification:
         if not self.advice or not (withheld or raised > _WASTEFUL):
             return ()
         what = "cells were withheld" if withheld else f"cells were raised by up to {raised:.2f} in β"
-        return (f"{what}. As first calibrated, {self.advice}",)
+        return (f"{what}. As first calibrated, {self.advice()}",)
 
 
 def _changed(before: Values, after: Values, share: float) -> Mask:

@@ -62,7 +62,7 @@ def load_rule(
     """
     path = find_rule(name)
     documents = read_documents(path, as_built=as_built)
-    return _loaded(path, documents, tuple((settings or {}).items()), us_units, tuple(tables))
+    return _loaded(path, documents, tuple((settings or {}).items()), us_units, tuple(tables if settings else ()))
 
 
 @lru_cache(maxsize=_MOST_KEPT)

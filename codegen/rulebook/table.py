@@ -17,6 +17,7 @@ from .quantity import Axis, Quantity, Span
 from .schema.tables import TableEntry
 
 _DESIGNS_ACROSS = {"bands": 8, "linear": 2, "log": 2}  # Roughly, for each cell along an axis.
+_EFFORT_OF_A_SEARCH = 3000  # Even of a small table.
 
 
 class Rounding(IntEnum):
@@ -118,10 +119,10 @@ class TableSpec:
 
     @property
     def effort(self) -> int:
-        """Roughly how many designs are solved for it."""
+        """Roughly how long it takes, in designs that are solved."""
         across_cells = math.prod(_DESIGNS_ACROSS.get(axis.between, 1) for axis in self.axes)
         situations = self.sample or math.prod(situation.axis.size for situation in self.situations)
-        return self.cells * across_cells * situations * self.kind.effort
+        return self.cells * across_cells * situations * self.kind.effort + self.kind.is_searched * _EFFORT_OF_A_SEARCH
 
     @property
     def cells(self) -> int:

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import resources
-from ..arrays import Index
 from ..assessment.audit import misreadings
 from ..assessment.findings import SHORTFALL
 from ..calibration.builder import compute_tables
@@ -218,6 +217,7 @@ def _prepare(order: Order, workers: Workers) -> Built:
 
     stored = _Stored(rule, tables, texts, order)
     tasks = [partial(_tried_checks, rule, tables, reuse, workers), partial(_shown, stored, earlier, reuse, workers)]
+    workers.on(rule.name).tell("trying its checks, and publishing", 0.0)
     checks, shown = workers.side_by_side(tasks)
     reuse.add_checks(checks.warnings)
     reuse.add_cases(shown.warnings)
@@ -328,8 +328,8 @@ def _published_files(
         return dict(unchanged)
     publication, cases = stored.publication, stored.cases
 
-    def made(places: Index) -> bytes:
-        if wanted[places[0]] == PAGE:
+    def made(name: str) -> bytes:
+        if name == PAGE:
             from ..publishing.site.pages import rule_page
 
             return rule_page(publication, has_workbook, cases).encode()
@@ -337,7 +337,7 @@ def _published_files(
 
         return rule_workbook(publication, cases)
 
-    contents = workers.on(stored.rule.name).each("publishing", made, len(wanted), 1)
+    contents = workers.side_by_side([partial(made, name) for name in wanted])
     return {**unchanged, **dict(zip(wanted, contents, strict=True))}
 
 

@@ -61,7 +61,7 @@ def _exact_log_exponential(u: Array) -> Array:
 def _cubics() -> tuple[Array, ...]:
     """Taylor's coefficients at each node of the table, for an offset in pieces; the highest first."""
     step = 1 / _PIECES_A_UNIT
-    u = step * np.arange(-_TABULATED * _PIECES_A_UNIT, _TABULATED * _PIECES_A_UNIT + 1)
+    u = np.linspace(-_TABULATED, _TABULATED, 2 * _TABULATED * _PIECES_A_UNIT + 1, dtype=np.float64)
     value = _exact_log_exponential(u)
     hazard = exponential_slope(u, np.exp(value))
     first = hazard / np.exp(value)
