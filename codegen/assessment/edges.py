@@ -178,9 +178,8 @@ class EdgeFinder:
             unshaped = self._values_and_sizes(self._watched_at(lines.at(rows.repeat(_STOPS), stops[rows].ravel())))
             return tuple(np.broadcast_to(own, len(rows) * _STOPS).reshape(-1, _STOPS).T for own in unshaped)
 
-        results = [
-            own.T for own in self.workers.map("searching", at_stops, len(lines), _LINES_AT_A_TIME, _WORTH_SHARING)
-        ]
+        by_stop = self.workers.map("searching", at_stops, len(lines), _LINES_AT_A_TIME, _WORTH_SHARING)
+        results = [own.T for own in by_stop]
         values, sizes = results[::2], results[1::2]
         noisy = np.where(is_whole, 0.0, 1.0)[:, None]
         found = [
