@@ -72,7 +72,7 @@ class Coordinate:
             count = len(self.listed)
             option = np.minimum(fraction * count, count - 1).astype(np.intp)
             return np.array(self.listed)[option]
-        start, end = np.array(self.intervals)[interval].T
+        start, end = np.array(self.intervals).T.take(interval, axis=1)
         low = np.arcsinh(start / self.knee)
         high = np.arcsinh(end / self.knee)
         between_ends = self.knee * np.sinh(low + fraction * (high - low))
@@ -239,7 +239,8 @@ class Region:
                 start, end = np.array(coordinate.intervals).T
                 has_no_length = (start == end)[intervals[:, column]]
                 fractions[has_no_length, column] = 0
-        _, first = np.unique(np.column_stack([points.boxes, fractions]), axis=0, return_index=True)
+        rows = np.ascontiguousarray(np.column_stack([points.boxes, fractions]) + 0.0)  # With no negative zero.
+        _, first = np.unique(rows.view(f"V{rows.itemsize * rows.shape[1]}"), return_index=True)  # Quicker as bytes.
         first = np.sort(first)
         return Points(points.boxes[first], fractions[first])
 

@@ -34,7 +34,11 @@ def _special(name: str) -> Callable[..., Array]:
 
 def _condition(test: Callable[[Array, Array], Mask], rule: DimensionRule = "compare") -> Operation:
     """An undefined operand makes the condition undefined, and never quietly false."""
-    return Operation(2, lambda a, b: np.where(np.isnan(a) | np.isnan(b), np.nan, test(a, b)), (), rule)
+
+    def value(a: Array, b: Array) -> Array:
+        return np.where(np.isnan(np.maximum(a, b)), np.nan, test(a, b))
+
+    return Operation(2, value, (), rule)
 
 
 def _choose(condition: Array, a: Array, b: Array) -> Array:

@@ -6,7 +6,15 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from jinja2 import ChoiceLoader, FileSystemLoader, PrefixLoader, StrictUndefined, TemplateError, select_autoescape
+from jinja2 import (
+    ChoiceLoader,
+    Environment,
+    FileSystemLoader,
+    PrefixLoader,
+    StrictUndefined,
+    TemplateError,
+    select_autoescape,
+)
 from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup
 
@@ -47,8 +55,10 @@ class Templates:
                 )
         self.wording = Wording.read(own / WORDING) if own and WORDING in self.replaced else wording or Wording()
         search = FileSystemLoader([own, bundled] if own else bundled, encoding="utf-8-sig")
+        # The sandbox is for a committee's templates. It doubles the time of a large table.
+        environment = SandboxedEnvironment if own else Environment
         # Under bundled/ a committee's template can extend the one that it replaces.
-        self.environment = SandboxedEnvironment(
+        self.environment = environment(
             loader=ChoiceLoader([search, PrefixLoader({"bundled": FileSystemLoader(bundled)})]),
             autoescape=select_autoescape(["html"]),
             undefined=StrictUndefined,

@@ -227,7 +227,7 @@ def _iterate(margin: Margin, u: Array, active: Mask, known: Mask, goal: Goal) ->
         arrived |= (fraction == 0) & (np.abs(gap) < 1e-6) & (norm(drift) < 1e-3)
         done[cell, start], failed[cell, start] = arrived, ~arrived & (fraction == 0)
         active[cell, start] = fraction > 0
-        if iteration in (1, 2, 3, 4, 6, 8):
+        if iteration in (0, 1, 2, 3, 4, 6, 8):
             active &= ~_duplicates(u, active | done, done, within=max(_MERGING, goal.scatter))
         rest = np.flatnonzero(active[cell, start])
         cell, start = cell[rest], start[rest]

@@ -149,7 +149,7 @@ class Book:
         return name
 
     def grid(self, name: str) -> Grid:
-        """A hidden sheet of many formulas. It is placed after all other sheets, unless it stays empty."""
+        """A hidden sheet of many cells. It is placed after all other sheets, unless it stays empty."""
         self._grids.append(Grid(self.sheet_name(name), self.rule.source))
         return self._grids[-1]
 

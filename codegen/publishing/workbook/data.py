@@ -6,7 +6,7 @@ from collections.abc import Hashable, Sequence
 from xlsxwriter.utility import quote_sheetname, xl_col_to_name
 
 from ...expressions.tree import Series
-from .book import TEXT_FORMAT, Book
+from .book import Book
 
 NO_NUMBER = "n/a"
 
@@ -15,8 +15,8 @@ class DataSheet:
     """Columns are handed their places as they are asked for, and written last."""
 
     def __init__(self, book: Book) -> None:
-        self.book = book
-        self.name = book.sheet_name(book.sheets["data"])
+        self.grid = book.grid(book.sheets["data"])
+        self.name = self.grid.name
         self.columns: dict[Hashable, tuple[int, str, Sequence[float | str]]] = {}
 
     def column(self, title: str, values: Sequence[float | str]) -> str:
@@ -30,11 +30,7 @@ class DataSheet:
         return self.column(f"{series.table}: {series.column} ({'axis, ' * series.is_axis}SI)", series.values)
 
     def write(self) -> None:
-        """Add the sheet, after every column has been asked for."""
-        sheet = self.book.reserved_sheet(self.name)
-        sheet.hide()
+        """Fill the sheet, after every column has been asked for."""
         for place, title, values in self.columns.values():
-            sheet.write_string(0, place, title, self.book.format("bold"))
             cells = [value if isinstance(value, str) or math.isfinite(value) else NO_NUMBER for value in values]
-            is_text = all(isinstance(value, str) for value in values)
-            sheet.write_column(1, place, cells, self.book.format(num_format=TEXT_FORMAT) if is_text else None)
+            self.grid.write_column(0, place, [title, *cells])

@@ -1,4 +1,4 @@
-"""Hidden sheets of many formulas.
+"""Hidden sheets of many cells.
 
 XlsxWriter spells out each formula in each cell. A column here mostly has one formula, so it is stored once, as Excel
 stores a column that was filled down: as a shared formula (ECMA-376, part 1, 18.3.1.40). XlsxWriter writes the sheet
@@ -46,7 +46,8 @@ class Grid:
         letter = xl_col_to_name(column)
         elements = self._formula_elements(top, column, formulas) if formulas else repeat("")
         for row, (value, formula) in enumerate(zip(values, elements, strict=bool(formulas)), top):
-            self._rows[row][column] = f'<c r="{letter}{row + 1}"{_content(value, formula)}</c>'
+            if formula or value != "":
+                self._rows[row][column] = f'<c r="{letter}{row + 1}"{_content(value, formula)}</c>'
 
     def _formula_elements(self, top: int, column: int, formulas: Sequence[str]) -> list[str]:
         letter = xl_col_to_name(column)

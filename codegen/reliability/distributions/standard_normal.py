@@ -43,11 +43,12 @@ def to_log_exponential(u: Array) -> Array:
     offset -= nearest_node
     piece = nearest_node.astype(np.intp)
     piece += _TABULATED * _PIECES_A_UNIT
-    highest, *others = _cubics()
-    result = highest.take(piece, mode="clip")  # That mode checks less, and is quicker.
-    for coefficient in others:
+    cubic = _cubics().take(piece, axis=0, mode="clip")  # That mode checks less, and is quicker.
+    result = cubic[..., 3] * offset
+    for power in (2, 1):
+        result += cubic[..., power]
         result *= offset
-        result += coefficient.take(piece, mode="clip")
+    result += cubic[..., 0]
     if not all_are_tabulated:
         result[~is_tabulated] = _exact_log_exponential(points[~is_tabulated])
     return result.reshape(np.shape(u))
@@ -58,8 +59,8 @@ def _exact_log_exponential(u: Array) -> Array:
 
 
 @cache
-def _cubics() -> tuple[Array, ...]:
-    """Taylor's coefficients at each node of the table, for an offset in pieces; the highest first."""
+def _cubics() -> Array:
+    """Taylor's coefficients at each node of the table, for an offset in pieces; of shape (nodes, powers)."""
     step = 1 / _PIECES_A_UNIT
     u = np.linspace(-_TABULATED, _TABULATED, 2 * _TABULATED * _PIECES_A_UNIT + 1, dtype=np.float64)
     value = _exact_log_exponential(u)
@@ -67,7 +68,7 @@ def _cubics() -> tuple[Array, ...]:
     first = hazard / np.exp(value)
     second = first * (hazard - u - first)
     third = second * (hazard - u - first) + first * (hazard * (hazard - u) - 1 - second)
-    return third * step**3 / 6, second * step**2 / 2, first * step, value
+    return np.column_stack([value, first * step, second * step**2 / 2, third * step**3 / 6])
 
 
 def from_exponential(exponential: Array) -> Array:
