@@ -1,7 +1,8 @@
 """Local minimisation of β from many starts at once, by a compass search (Kolda, Lewis and Torczon, 2003).
 
 Each point tries a step both ways along every fraction, takes the best, and shortens its step when none helps.
-This needs no slope, and minds no jump. A gain is a fall of β.
+A fraction along which no shorter step can gain then rests until the point moves. This needs no slope, and minds no
+jump. A gain is a fall of β.
 """
 
 from collections.abc import Callable
@@ -70,38 +71,40 @@ def descend(starts: Points, excess: Array, columns: Index, excess_at: Excess) ->
     fractions = starts.fractions.copy()
     excess = excess.copy()
     steps = np.full(len(starts), _FIRST_STEP)
-    active = np.flatnonzero(np.isfinite(excess)) if columns.size else np.empty(0, np.intp)
+    is_open = np.ones((len(starts), len(columns)), bool)
     for _ in range(_ROUNDS):
+        active = np.flatnonzero(is_open.any(axis=1) & np.isfinite(excess))
         if not active.size:
             break
         here = Points(starts.boxes[active], fractions[active])
-        tried, gains = _compass(here, excess[active], steps[active], columns, excess_at)
+        tried, gains = _compass(here, excess[active], steps[active], columns, is_open[active], excess_at)
         moved, gain = _best_move(here, excess[active], tried, gains, columns, excess_at)
         fractions[active] = moved.fractions
         excess[active] -= gain
         has_gained = gain > _FLAT
-        goes_on = has_gained | _shorter_step_may_gain(here.fractions[:, columns], gains, steps[active])
+        is_open[active] = has_gained[:, None] | _shorter_step_may_gain(here.fractions[:, columns], gains, steps[active])
         steps[active] /= np.where(has_gained, 1, _SHRINK)
-        active = active[goes_on & np.isfinite(excess[active])]
     has_moved = (fractions != starts.fractions).any(axis=1)
     return Points(starts.boxes, fractions).take(has_moved)
 
 
 def _shorter_step_may_gain(fractions: Array, gains: Array, steps: Array) -> Mask:
-    """For each point. `fractions` has the shape (points, columns), and `gains` (points, columns, 2)."""
+    """Of shape (points, columns), as `fractions` is. `gains` has the shape (points, columns, 2)."""
     inside = (fractions > 0) & (fractions < 1)
-    meets_a_guard = (np.isneginf(gains).any(axis=2) & inside).any(axis=1)
+    meets_a_guard = np.isneginf(gains).any(axis=2) & inside
     # Between two steps that both lead up, a smooth β dips by under a quarter of their rise. From a face, by less.
     rise = np.where(np.isfinite(gains), -gains, 0.0).max(axis=2)
     has_room = inside | (steps[:, None] == _FIRST_STEP)
-    may_dip = (has_room & (rise > 4 * _FLAT)).any(axis=1)
+    may_dip = has_room & (rise > 4 * _FLAT)
     return may_dip | meets_a_guard
 
 
-def _compass(here: Points, excess: Array, steps: Array, columns: Index, excess_at: Excess) -> tuple[Array, Array]:
-    """A step each way along each column: its fraction and its gain, each of shape (points, columns, 2)."""
+def _compass(
+    here: Points, excess: Array, steps: Array, columns: Index, is_open: Mask, excess_at: Excess
+) -> tuple[Array, Array]:
+    """A step each way along each open column: its fraction and its gain, each of shape (points, columns, 2)."""
     own = here.fractions[:, columns, None]
-    tried = np.clip(own + steps[:, None, None] * np.array([-1, 1]), 0, 1)
+    tried = np.clip(own + (steps[:, None] * is_open)[..., None] * np.array([-1, 1]), 0, 1)
     row, column, way = np.nonzero(tried != own)
     stepped = here.take(row).moved(columns[column], tried[row, column, way])
     gains = np.zeros(tried.shape)

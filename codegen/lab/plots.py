@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..edition.table import Table
-from ..publishing.drawing import BLACK, COLOURS, new_axes, styled, svg_of
+from ..publishing.colours import BLACK, COLOURS
+from ..publishing.drawing import new_axes, styled, svg_of
 from ..workflows.sweeping import Delivered, SweepPoint
 
 _MARKERS = "osD^vP*"

@@ -1,4 +1,4 @@
-"""What all plots share: their colours and style, a canvas, and the way from that to an element of a page."""
+"""What all plots share: their style, a canvas, and the way from that to an element of a page."""
 
 import io
 import re
@@ -15,9 +15,6 @@ from matplotlib.figure import Figure as Canvas
 
 from ..expressions.readable import digits
 
-# The colours of Okabe and Ito, which stay apart in colour blindness.
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7f7f7f")
-BLACK = "#1a1a1a"
 STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "font.size": 9,

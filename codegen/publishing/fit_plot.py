@@ -10,7 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..fitting.plots import Plot
-from .drawing import COLOURS, STYLE, fonts_for, log_ticks
+from .colours import COLOURS
+from .drawing import STYLE, fonts_for, log_ticks
 
 FORMATS = ("png", "svg", "pdf")
 

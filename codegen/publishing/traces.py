@@ -14,7 +14,7 @@ from ..rulebook.figure import Plot
 from ..rulebook.rule import Rule
 from ..rulebook.schema.figures import PlotEntry, ScaleEntry
 from ..units.unit import NO_UNIT, Unit
-from .drawing import BLACK, COLOURS
+from .colours import BLACK, COLOURS
 
 # These keep curves apart in print.
 _DASHES: tuple[tuple[float, ...], ...] = (

@@ -216,9 +216,9 @@ def _prepare(order: Order, workers: Workers) -> Built:
     reuse.add_tables(built, texts, left_alone)
 
     stored = _Stored(rule, tables, texts, order)
-    tasks = [partial(_tried_checks, rule, tables, reuse, workers), partial(_shown, stored, earlier, reuse, workers)]
+    tasks = [partial(_shown, stored, earlier, reuse, workers), partial(_tried_checks, rule, tables, reuse, workers)]
     workers.on(rule.name).tell("trying its checks, and publishing", 0.0)
-    checks, shown = workers.side_by_side(tasks)
+    shown, checks = workers.side_by_side(tasks)
     reuse.add_checks(checks.warnings)
     reuse.add_cases(shown.warnings)
     warnings = [*checks.warnings, *shown.warnings]

@@ -10,7 +10,8 @@ from ...assessment.situations import Situations
 from ...checking.plan import Plan
 from ...results.reliability import AssessResult, Group
 from ...rulebook.rule import Rule
-from ..drawing import BLACK, COLOURS, log_ticks, new_axes, styled, svg_of
+from ..colours import BLACK, COLOURS
+from ..drawing import log_ticks, new_axes, styled, svg_of
 from ..templating import Templates
 from ..terminal.assessment import group_name, verdict_sentence
 from ..wording import Wording

@@ -14,7 +14,8 @@ from ...checking.limits import Cause
 from ...checking.solving.trials import has_verdict
 from ...checking.verdict import Verdict
 from ...rulebook.rule import Rule
-from ..drawing import BLACK, COLOURS, log_ticks, new_axes, styled, svg_of
+from ..colours import BLACK, COLOURS
+from ..drawing import log_ticks, new_axes, styled, svg_of
 
 _CELLS = (64, 44)  # Across and up: of the points of one kind in such a cell, the first is drawn.
 _CELLS_ALONG = (140, 30)
