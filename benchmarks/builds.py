@@ -4,6 +4,7 @@
     python benchmarks/builds.py again [RULE ...]     # A build with nothing changed against the first. `all` is a rule.
 
 With --same-file, this checkout builds the earlier rule file, so that only the engine differs.
+`earlier` runs the two in turn, --repeats times, and takes the quickest run of each: a shared machine only adds time.
 """
 
 import argparse
@@ -35,7 +36,7 @@ def show(name, first, second, result):
     print(f"{name:20}{costs}   {result}", flush=True)
 
 
-def against_commit(rules, commit, same_file, scratch):
+def against_commit(rules, commit, same_file, repeats, scratch):
     earlier = scratch / "earlier"
     check_out(commit, earlier)
     print(f"{'':20}{commit:>25}{'this checkout':>25}")
@@ -43,8 +44,12 @@ def against_commit(rules, commit, same_file, scratch):
         path = earlier / "rules" / f"{rule}.toml"
         tables = tomllib.loads(path.read_text(encoding="utf-8"))["tables"]
         options = [*TWO_CORES, *(f"--table={name}" for name in tables)]
-        then = run(["build", rule, "--out", "then", *options], scratch, earlier)
-        now = run(["build", path if same_file else rule, "--out", "now", *options], scratch)
+        thens, nows = [], []
+        for repeat in range(repeats):
+            own = path if same_file else rule
+            thens.append(run(["build", rule, "--out", f"then{repeat}", *options], scratch, earlier, watch_memory=False))
+            nows.append(run(["build", own, "--out", f"now{repeat}", *options], scratch, watch_memory=False))
+        then, now = min(thens), min(nows)
         show(rule, then, now, f"{then.seconds / now.seconds:.2f} times as fast")
 
 
@@ -70,10 +75,11 @@ if __name__ == "__main__":
     parser.add_argument("rules", nargs="*", metavar="RULE")
     parser.add_argument("--commit", default=COMMIT)
     parser.add_argument("--same-file", action="store_true")
+    parser.add_argument("--repeats", type=int, default=3)
     given = parser.parse_args()
     compileall.compile_dir(CHECKOUT / "codegen", quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         if given.against == "earlier":
-            against_commit(given.rules, given.commit, given.same_file, Path(folder))
+            against_commit(given.rules, given.commit, given.same_file, given.repeats, Path(folder))
         else:
             against_first_build(given.rules, Path(folder))

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator
 
 from ...edition.table import Table
 from ...rulebook.figure import Figure
@@ -48,8 +47,18 @@ def _from_a_round_number(scale: Scale) -> Scale:
     if scale.entry.log:
         low, high = math.log10(scale.low), math.log10(scale.high)
         return replace(scale, low=10.0 ** math.floor(low + share * (high - low) + 1e-9), high=_short(scale.high))
-    ticks = MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(scale.low + share * (scale.high - scale.low), scale.high)
-    return replace(scale, low=_short(ticks[0]), high=_short(scale.high))
+    low = scale.low + share * (scale.high - scale.low)
+    return replace(scale, low=_short(tick_below(low, scale.high)), high=_short(scale.high))
+
+
+def tick_below(low: float, high: float) -> float:
+    """The last tick that is not above `low`, of round ticks that part the way to `high` into up to eight steps."""
+    least_step = (high - low) / 8
+    if not least_step > 0:
+        return low
+    decade = 10.0 ** math.floor(math.log10(least_step))
+    step = next(decade * factor for factor in (1, 2, 5, 10) if decade * factor >= least_step * (1 - 1e-9))
+    return step * math.floor(low / step + 1e-9)
 
 
 def _short(value: float) -> float:
