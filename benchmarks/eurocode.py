@@ -6,18 +6,18 @@
 
 It finds γG and γQ of equation 6.10 that minimise the weighted mean of (β - 3.8)² over 810 situations, on one core.
 psfgen's time is that of the whole command, which also measures the true β and lets the opponent search. The peer's is
-that of SciPy's SLSQP around FORM alone. The peer builds each model once, has exact gradients of the limit state,
-starts FORM from the last design point, and takes the gradient of β from that point, at no further cost.
+that of SciPy's SLSQP around FORM alone. The peer builds each model once, and has exact gradients of the limit state.
+It is run in two ways. The plain one starts FORM from the mean, and leaves the gradient of the penalty to SLSQP. The
+tuned one starts from the last design point, and takes the gradient of β from that point, at no further cost.
 
 Without `--whole` the peer calibrates on two of the ten places in each range of variable load, and so does psfgen once
 more, untimed, to show that the two agree.
 """
 
 import argparse
+import compileall
 import csv
-import os
-import subprocess
-import sys
+import statistics
 import tempfile
 import time
 import tomllib
@@ -26,12 +26,14 @@ from pathlib import Path
 
 import numpy as np
 import openturns as ot
+from measuring import CHECKOUT, run
 from scipy import optimize
 
-RULE = Path(__file__).parent.parent / "examples" / "eurocode-study.toml"
+RULE = CHECKOUT / "examples" / "eurocode-study.toml"
 TARGET, TODAY = 3.8, [1.35, 1.5]
 PLACES = np.linspace(0, 1, 10)
 SOME_PLACES = PLACES[[2, 7]]
+REPEATS = 5  # psfgen's time is the median of so many runs.
 
 
 class Situation:
@@ -59,7 +61,7 @@ class Situation:
         self.size_per_factor = np.array(loads) * material["todays_gamma"] / strength_k
         self.spread_of_model = np.sqrt(np.log1p(material["model_cov"] ** 2))
 
-    def beta(self, factors):
+    def beta(self, factors, tuned):
         """FORM's β of the design that just passes with these factors, and its gradient by them."""
         size = self.size_per_factor @ factors
         margin = ot.CompositeRandomVector(ot.ParametricFunction(self.g, [7], [size]), self.variables)
@@ -68,7 +70,9 @@ class Situation:
         form = ot.FORM(solver, ot.ThresholdEvent(margin, ot.Less(), 0))
         form.run()
         result = form.getResult()
-        self.start, beta = result.getPhysicalSpaceDesignPoint(), result.getHasoferReliabilityIndex()
+        beta = result.getHasoferReliabilityIndex()
+        if tuned:
+            self.start = result.getPhysicalSpaceDesignPoint()
         # The size multiplies the lognormal model error, so log(size) only shifts that variable.
         by_log_size = -result.getStandardSpaceDesignPoint()[0] / beta / self.spread_of_model
         return beta, by_log_size * self.size_per_factor / size
@@ -78,7 +82,7 @@ def lognormal(mean, cov):
     return ot.LogNormalMuSigma(mean, mean * cov).getDistribution()
 
 
-def by_openturns(places):
+def by_openturns(places, tuned):
     """The factors, the seconds, and how many times every situation was analysed."""
     rule = tomllib.loads(RULE.read_text(encoding="utf-8"))
     table = rule["tables"]["common"]
@@ -97,26 +101,20 @@ def by_openturns(places):
     weights = np.array(weights) / sum(weights)
 
     def penalty(factors):
-        betas, gradients = map(np.array, zip(*(situation.beta(factors) for situation in situations), strict=True))
-        return weights @ (betas - TARGET) ** 2, 2 * (weights * (betas - TARGET)) @ gradients
+        found = [situation.beta(factors, tuned) for situation in situations]
+        betas, gradients = map(np.array, zip(*found, strict=True))
+        value = weights @ (betas - TARGET) ** 2
+        return (value, 2 * (weights * (betas - TARGET)) @ gradients) if tuned else value
 
-    found = optimize.minimize(penalty, TODAY, jac=True, method="SLSQP", bounds=[(1, 3)] * 2)
+    found = optimize.minimize(penalty, TODAY, jac=tuned or None, method="SLSQP", bounds=[(1, 3)] * 2)
     return found.x, time.process_time() - start, found.nfev
-
-
-def seconds_of_commands():
-    """The CPU time of those that have ended. Windows does not tell it, and there the clock must do."""
-    times = os.times()
-    return time.perf_counter() if os.name == "nt" else times.children_user + times.children_system
 
 
 def by_psfgen(rule):
     """The factors, and the seconds of the whole command on one core."""
     with tempfile.TemporaryDirectory() as out:
         options = ["--table", "common-form", "--format", "csv", "--jobs", "1", "--out", out]
-        start = seconds_of_commands()
-        subprocess.run([sys.executable, "-m", "codegen", "build", rule, *options], check=True, capture_output=True)
-        seconds = seconds_of_commands() - start
+        seconds = run(["build", rule, *options], out, watch_memory=False).cpu
         with Path(out, rule.stem, "common-form.csv").open(encoding="utf-8-sig") as file:
             cell = next(csv.DictReader(file))
     return [float(cell["gamma_G"]), float(cell["gamma_Q"])], seconds
@@ -131,23 +129,26 @@ def by_psfgen_at(places):
 
 
 def show(name, situations, factors, seconds=""):
-    print(f"{name:14}{situations:11}{factors[0]:9.3f}{factors[1]:9.3f}   {seconds}", flush=True)
+    print(f"{name:18}{situations:11}{factors[0]:9.3f}{factors[1]:9.3f}   {seconds}", flush=True)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--whole", action="store_true", help="let the peer calibrate on all 810 situations")
     places = PLACES if parser.parse_args().whole else SOME_PLACES
-    print(f"{'':14}{'situations':>11}{'gamma_G':>9}{'gamma_Q':>9}   CPU seconds")
-    own_factors, own_seconds = by_psfgen(RULE)
+    print(f"{'':18}{'situations':>11}{'gamma_G':>9}{'gamma_Q':>9}   CPU seconds")
+    compileall.compile_dir(CHECKOUT / "codegen", quiet=1)
+    runs = [by_psfgen(RULE) for _ in range(REPEATS)]
+    own_factors, own_seconds = runs[0][0], statistics.median(seconds for _, seconds in runs)
     show("psfgen", 810, own_factors, f"{own_seconds:.2f}")
-    factors, seconds, sweeps = by_openturns(places)
     scale = len(PLACES) / len(places)
-    scaled = f", and so {seconds * scale:.1f} for 810" * (scale > 1)
-    show("OpenTURNS", 81 * len(places), factors, f"{seconds:.2f} in {sweeps} sweeps{scaled}")
     if scale > 1:
         own_factors = by_psfgen_at(places)
         show("psfgen", 81 * len(places), own_factors)
-    print(f"psfgen is {seconds * scale / own_seconds:.1f} times as fast")
-    if not np.allclose(own_factors, factors, rtol=0, atol=0.005):
-        raise SystemExit("the factors differ by more than 0.005")
+    for name, tuned in (("OpenTURNS, plain", False), ("OpenTURNS, tuned", True)):
+        factors, seconds, sweeps = by_openturns(places, tuned)
+        scaled = f", and so {seconds * scale:.1f} for 810" * (scale > 1)
+        ratio = f"{seconds * scale / own_seconds:.0f} times psfgen's"
+        show(name, 81 * len(places), factors, f"{seconds:.2f} in {sweeps} sweeps{scaled}: {ratio}")
+        if not np.allclose(own_factors, factors, rtol=0, atol=0.005):
+            raise SystemExit("the factors differ by more than 0.005")
