@@ -34,7 +34,7 @@ def test_the_provisional_crack_table_lies_near_the_published_one():
     rule, edition = open_edition(load_rule("fad-crack"), None)
     table, published = provisional_tables(rule, ["factors"], Workers())["factors"], edition.table("factors")
     misses = [abs(table.columns[name].values / published.columns[name].values - 1) for name in rule.factors]
-    assert np.median(misses) < 0.01 and np.max(misses) < 0.1
+    assert np.median(misses) == 0 and np.max(misses) < 0.01
 
 
 def test_a_sweep_gives_the_factors_and_the_beta_of_keeping_the_old_ones(bar):

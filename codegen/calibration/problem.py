@@ -55,11 +55,11 @@ class Problem:
     workers: Workers
     factor_table: str | None = None
     provisional: bool = False
-    """Little sampling and no opponent. Only `workflows.provisional` asks for that, and it writes nothing."""
+    """No opponent, and no probe. Only `workflows.provisional` asks for that, and it writes nothing."""
 
     @property
     def is_rough(self) -> bool:
-        """Whether trials need only a rough β. Those that are a sample leave the close measurement to the opponent."""
+        """Whether a whole table need only come near its least penalty: a provisional one, or one of sampled trials."""
         return self.provisional or self.spec.sample is not None
 
     @cached_property

@@ -23,7 +23,8 @@ class RandomModel:
         g = g or problem.spec.kind.g
         assert g is not None
         self.problem = problem
-        self.tolerance = ROUGH_TOLERANCE if problem.is_rough else TOLERANCE
+        # Trials that are a sample leave the close measurement to the opponent.
+        self.tolerance = ROUGH_TOLERANCE if problem.spec.sample is not None else TOLERANCE
         self.model = Model(problem.rule, problem.least_over_load_cases(g), problem.expand)
         if not self.model.draws:
             raise problem.error("with these choices its limit state depends on no random variable")

@@ -26,7 +26,6 @@ _LONGEST_STEP = 0.1  # Of the range.
 _PROBING_STEP = 0.01
 _CLEAR_CHANGE = 0.1  # In β: a smaller one is too much sampling error to give a slope.
 _SETTLED = 0.025  # In β: from so near, the last step lands on the target.
-_ROUGHLY_SETTLED = 0.05  # The same for a provisional table, even at the first step.
 
 _SCAN = np.linspace(0, 1, 17)
 _SLOPE_STEP = 0.004
@@ -61,14 +60,13 @@ def status_of(normalised: Array, whole_range: Array) -> Statuses:
 
 def size_to_target(random: RandomModel, sizing: Sizing, values: Values, target: Array) -> Sized:
     """For each design with these `values`, the adjusted quantity at which its sampled β is its `target`."""
-    provisional = random.problem.provisional
 
     def chunk(rows: Index) -> tuple[Array, ...]:
         own = take(values, rows)
         first = guess_for_beta(margin_at(random, sizing, own), target[rows])
         rough = partial(_excess, random, sizing, own, target[rows], ROUGH_TOLERANCE)
         fine = partial(_excess, random, sizing, own, target[rows], random.tolerance)
-        normalised, slope = _by_secant(rough, fine, first.normalised, first.slope, provisional)
+        normalised, slope = _by_secant(rough, fine, first.normalised, first.slope)
         whole_range = np.full(len(rows), float(WholeRange.UNKNOWN))
         lost = np.flatnonzero(np.isnan(normalised))
         if lost.size:
@@ -122,9 +120,7 @@ def _excess(
     return excess
 
 
-def _by_secant(
-    rough: RowFunction, fine: RowFunction, start: Array, first_slope: Array, provisional: bool
-) -> tuple[Array, Array]:
+def _by_secant(rough: RowFunction, fine: RowFunction, start: Array, first_slope: Array) -> tuple[Array, Array]:
     """The normalised values at which the excess is zero, NaN where the method does not get there; and the slopes."""
     normalised, slope = start.copy(), first_slope.copy()
     last_normalised, last_excess = start.copy(), np.full(len(start), np.nan)
@@ -146,8 +142,7 @@ def _by_secant(
         leaves_range = ((here <= 0) & (step < 0)) | ((here >= 1) & (step > 0))
         last_normalised[rows], last_excess[rows] = here, excess
         normalised[rows] = np.where(leaves_range, np.nan, np.clip(here + step, 0, 1))
-        is_near = np.abs(excess) < _ROUGHLY_SETTLED if provisional else (np.abs(excess) < _SETTLED) & (attempt > 0)
-        settled = is_near & has_slope
+        settled = (np.abs(excess) < _SETTLED) & (attempt > 0) & has_slope
         rows = rows[~settled & ~np.isnan(normalised[rows])]
     normalised[rows] = np.nan
     return normalised, slope
