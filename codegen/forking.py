@@ -14,14 +14,14 @@ import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from contextvars import ContextVar
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar, copy_context
 from dataclasses import dataclass
 from typing import BinaryIO, Generic, TypeVar
 
 Result = TypeVar("Result")
 Part = Callable[[], Result]
-# This one and a progress bar's. Others, as of a server or a notebook, may hold locks that a copy needs.
+# This one and a progress bar's, or the two of a copy. Others, as of a server, may hold locks that a copy needs.
 _MOST_THREADS = 2
 
 
@@ -163,7 +163,11 @@ def _copy(parts: Sequence[Part[Result]], cores: _SpareCores, has_core: bool) -> 
             os.close(reading)
             _original.set(original)
             cores.has_own = has_core
-            _work(parts, cores, writing)
+            # HiGHS keeps a pool of threads for each thread that has called it. A copy has none of those threads, and
+            # would wait for them for ever; a new thread starts afresh.
+            thread = threading.Thread(target=copy_context().run, args=(_work, parts, cores, writing))
+            thread.start()
+            thread.join()
         finally:
             os._exit(0)  # Nothing of the original's may run twice: no handler, and no flush of its files.
     os.close(writing)
@@ -177,12 +181,13 @@ def _copy(parts: Sequence[Part[Result]], cores: _SpareCores, has_core: bool) -> 
 
 def _work(parts: Sequence[Part[Result]], cores: _SpareCores, pipe: int) -> None:
     """In a copy: write the results of `parts` to a `pipe`, or nothing if one of them fails."""
-    try:
-        results = forked(parts, 1, lambda done: None)
-    finally:
-        cores.give_up_own()
-    with os.fdopen(pipe, "wb") as file:
-        pickle.dump(results, file, pickle.HIGHEST_PROTOCOL)
+    with suppress(BaseException):  # The original does the parts again, and meets the error itself.
+        try:
+            results = forked(parts, 1, lambda done: None)
+        finally:
+            cores.give_up_own()
+        with os.fdopen(pipe, "wb") as file:
+            pickle.dump(results, file, pickle.HIGHEST_PROTOCOL)
 
 
 def _end_if_orphaned() -> None:
