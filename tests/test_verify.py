@@ -12,6 +12,7 @@ import openpyxl
 import pytest
 from helpers import ROD, ROD_DESIGN, ROOT, arguments
 from oracles import lognormal_beta
+from scipy import special
 
 import codegen
 from codegen.edition.edition import Edition
@@ -44,6 +45,8 @@ axes.target_beta = [3.8]
 axes.cov_load = [0.2]
 design = { load = "90 kN", strength = "355 MPa" }
 adjust = { name = "area", between = [1, 100000] }
+columns.per_million = { formula = "1e6 * pf", format = ".2f" }
+columns.doubled = { formula = "2 * cov_load", format = ".2f" }
 """
 )
 
@@ -263,6 +266,28 @@ def test_other_libraries_excuse_no_table_that_falls_short(psfgen, write):
 def test_another_table_needs_both_other_libraries_and_round_steps(psfgen, write, kind, versions):
     problems, _ = verdict_on_another_factor(psfgen, write, kind, 2.1, **versions)
     assert "gamma is 2.1" in problems
+
+
+@pytest.mark.parametrize(
+    ("column", "change", "sound"),
+    [
+        ("pf", lambda value: special.ndtr(special.ndtri(value) + 0.016), True),  # That is 7 % at β = 3.8.
+        ("pf", lambda value: special.ndtr(special.ndtri(value) + 0.03), False),
+        ("per_million", lambda value: value + 2, True),
+        ("doubled", lambda value: value + 0.1, False),
+        ("beta_achieved", lambda value: value + 0.03, False),
+    ],
+)
+def test_another_versions_sampler_may_differ_by_its_own_error(edition, column, change, sound):
+    def problems():
+        forged = Edition.open(FOLDER)
+        return compare_table(forged, load_rule("rod.toml"), forged.table("reached"), fresh, ()).problems
+
+    fresh = Edition.open(FOLDER).table("reached")
+    forge("reached", column, change)
+    assert problems()
+    as_earlier_version()
+    assert bool(problems()) != sound
 
 
 def test_another_version_excuses_nothing_else(psfgen, edition):

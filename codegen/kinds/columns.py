@@ -20,7 +20,7 @@ def beta_evidence(name: str, symbol: str, description: str, is_upper_bound: bool
 
 def failure_probability(format: str, description: str = "Failure probability") -> ColumnSpec:
     """The column `pf`."""
-    return ColumnSpec(pure_number("pf", "P_f", description), format, noise=RELATIVE_NOISE)
+    return ColumnSpec(pure_number("pf", "P_f", description), format, noise=RELATIVE_NOISE, is_probability=True)
 
 
 BETA_ACHIEVED = beta_evidence("beta_achieved", "β", "β achieved, by importance sampling")

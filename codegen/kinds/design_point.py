@@ -35,6 +35,7 @@ class DesignPointTable(CalibratedTable):
 
 class DesignPoint(Kind):
     Keys = DesignPointTable
+    is_sampled = True
 
     def __init__(self, keys: DesignPointTable, draft: TableDraft) -> None:
         self.g = draft.limit_state(keys.g)

@@ -44,6 +44,7 @@ class LeastCostTable(AdjustingTable, RandomTable):
 
 class LeastCost(Kind):
     Keys = LeastCostTable
+    is_sampled = True
 
     def __init__(self, keys: LeastCostTable, draft: TableDraft) -> None:
         assert draft.adjust
@@ -57,7 +58,8 @@ class LeastCost(Kind):
             if name in (_PF, "beta", "cost"):
                 raise draft.error("the table has a column of this name already", key)
             self.limit_states[name] = draft.limit_state(text, key)
-            probabilities.append(ColumnSpec(pure_number(name, "", "Its probability"), ".2e", noise=RELATIVE_NOISE))
+            quantity = pure_number(name, "", "Its probability")
+            probabilities.append(ColumnSpec(quantity, ".2e", noise=RELATIVE_NOISE, is_probability=True))
         for name in self.limit_states:
             if name in names.keys or name in draft.local:
                 raise draft.error(f"needs the name '{name}' for a probability, and the rule has another use for it")

@@ -33,6 +33,7 @@ class ReliabilityTable(AdjustingTable, RandomTable):
 
 class Reliability(Kind):
     Keys = ReliabilityTable
+    is_sampled = True
 
     def __init__(self, keys: ReliabilityTable, draft: TableDraft) -> None:
         self.g = draft.limit_state(keys.g)

@@ -42,6 +42,8 @@ class Kind(ABC):
     """Whether its cells are one solution in round steps, so that a small cause can move many of them."""
     weighs_cells: ClassVar[bool] = False
     """Whether its axes may have weights."""
+    is_sampled: ClassVar[bool] = False
+    """Whether it reports a sampled β, which another version's sampler gives a little otherwise."""
     effort: ClassVar[int] = 1
     """The time that one design takes, beside that of other kinds."""
 

@@ -50,6 +50,7 @@ class ColumnSpec:
     optional: bool = False
     """Whether a cell is sound though this column has no value there."""
     noise: Noise = Noise()
+    is_probability: bool = False
     is_upper_bound: bool = False
     """For evidence: a lookup between several cells gives their greatest value, and not their least."""
     axes: tuple[str, ...] | None = None

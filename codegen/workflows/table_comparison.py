@@ -5,20 +5,24 @@ from dataclasses import dataclass
 from importlib.metadata import version
 
 import numpy as np
+from scipy import special
 
 from ..arrays import Array, Mask
 from ..calibration.rounding import last_digit
 from ..edition.edition import Edition
 from ..edition.formats import edited_places
 from ..edition.table import Column, Table
+from ..expressions.tree import names_in
 from ..rulebook.rule import Rule
-from ..rulebook.table import TableSpec
+from ..rulebook.table import Noise, TableSpec
 from ..version import __version__
 
 _MOST_NAMED = 10
 
 # How far another search of the opponent may move a table: a share of a value, and so much in β.
 _SEARCH_TOLERANCE, _SEARCH_TOLERANCE_OF_BETA = 0.015, 0.06
+# How far another sampler may move a probability, in β; and a value that follows from one, in its relative noise.
+_SAMPLE_TOLERANCE_OF_BETA, _SAMPLE_NOISES = 0.02, 3
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,8 @@ def _harmless_cause(
 ) -> str:
     """Why a table that nobody edited may differ from the `fresh` one in so many `cells`; empty if it may not."""
     name = published.name
-    if _may_differ(edition, rule, name, superseded):
+    is_resampled = edition.built_by(name) != __version__ and _is_another_sample(rule.tables[name], published, fresh)
+    if is_resampled or _may_differ(edition, rule, name, superseded):
         count = f"{cells:,} cell" + "s" * (cells > 1)
         return f"built by psfgen {edition.built_by(name)}; today's version gives other values in {count}"
     if _is_another_search(rule.tables[name], published, fresh):
@@ -80,6 +85,28 @@ def _is_another_search(spec: TableSpec, published: Table, fresh: Table) -> bool:
     return all(
         _agree(published.columns[name], fresh.columns[name], tolerance).all() for name, tolerance in tolerances.items()
     )
+
+
+def _is_another_sample(spec: TableSpec, published: Table, fresh: Table) -> bool:
+    """Whether two tables differ by no more than two samplers can. The rule's own columns of sampled values may."""
+    if not spec.kind.is_sampled or list(published.status) != list(fresh.status):
+        return False
+    sampled = set()
+    for name, column in spec.columns.items():
+        found, own = published.columns[name], fresh.columns[name]
+        if column.formula is not None and sampled.intersection(names_in(column.formula)):
+            sampled.add(name)
+            continue
+        if column.noise != Noise():
+            sampled.add(name)
+        if column.is_probability:
+            slack = special.ndtr(_SAMPLE_TOLERANCE_OF_BETA - np.abs(special.ndtri(own.values)))
+            slack -= np.minimum(own.values, 1 - own.values)
+        else:
+            slack = column.noise.absolute + _SAMPLE_NOISES * column.noise.relative * np.abs(own.values)
+        if not _agree(found, own, slack + 1.5 * _last_place(own)).all():
+            return False
+    return True
 
 
 def _is_another_solution(edition: Edition, spec: TableSpec) -> bool:
