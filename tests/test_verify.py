@@ -271,8 +271,8 @@ def test_another_table_needs_both_other_libraries_and_round_steps(psfgen, write,
 @pytest.mark.parametrize(
     ("column", "change", "sound"),
     [
-        ("pf", lambda value: special.ndtr(special.ndtri(value) + 0.016), True),  # That is 7 % at β = 3.8.
-        ("pf", lambda value: special.ndtr(special.ndtri(value) + 0.03), False),
+        ("pf", lambda value: float(special.ndtr(special.ndtri(value) + 0.016)), True),  # That is 7 % at β = 3.8.
+        ("pf", lambda value: float(special.ndtr(special.ndtri(value) + 0.03)), False),
         ("per_million", lambda value: value + 2, True),
         ("doubled", lambda value: value + 0.1, False),
         ("beta_achieved", lambda value: value + 0.03, False),

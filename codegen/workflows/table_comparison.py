@@ -91,7 +91,7 @@ def _is_another_sample(spec: TableSpec, published: Table, fresh: Table) -> bool:
     """Whether two tables differ by no more than two samplers can. The rule's own columns of sampled values may."""
     if not spec.kind.is_sampled or list(published.status) != list(fresh.status):
         return False
-    sampled = set()
+    sampled: set[str] = set()
     for name, column in spec.columns.items():
         found, own = published.columns[name], fresh.columns[name]
         if column.formula is not None and sampled.intersection(names_in(column.formula)):
