@@ -8,6 +8,7 @@ from dataclasses import replace
 import pytest
 from helpers import ROOT, RULES
 
+from codegen import workers
 from codegen.calibration import builder
 from codegen.edition import engine
 from codegen.edition.dependencies import Dependencies
@@ -17,7 +18,7 @@ from codegen.edition.reuse import Reuse
 from codegen.expressions.tree import Call, Node, reach
 from codegen.rulebook.loader import load_rule
 from codegen.workers import Workers
-from codegen.workflows import building
+from codegen.workflows import building, finishing
 
 LIBRARY = """
 format = 1
@@ -137,6 +138,7 @@ def folder(first, tmp_path):
 def work(monkeypatch):
     """The names of the tables that are really computed, and of the other work that is done."""
     done = set()
+    monkeypatch.setattr(workers, "can_fork", lambda: False)  # What a copy of this process does would not be seen.
 
     def watch(module, name, word):
         original = getattr(module, name)
@@ -148,8 +150,8 @@ def work(monkeypatch):
         monkeypatch.setattr(module, name, watched)
 
     watch(builder, "_compute", None)
-    watch(building, "misreadings", "checks")
-    watch(building, "require_edition_cases", "cases")
+    watch(finishing, "misreadings", "checks")
+    watch(finishing, "require_edition_cases", "cases")
     watch(building, "require_cases_without_tables", "cases")
     return done
 
