@@ -14,7 +14,15 @@ import numpy as np
 from ..arrays import Array, Index, Mask, Values, take
 from ..expressions.program import Program
 from ..expressions.tree import Node
-from ..reliability.estimate import ROUGH_TOLERANCE, TOLERANCE, Seed, certain_beta, doubted, fast_beta, robust_beta
+from ..reliability.estimate import (
+    ROUGH_TOLERANCE,
+    TOLERANCE,
+    Seed,
+    certain_beta,
+    doubts_of_fast,
+    fast_beta,
+    robust_beta,
+)
 from ..reliability.form import design_points
 from ..reliability.importance import Sampled
 from ..reliability.margin import Margin
@@ -48,8 +56,8 @@ class Gauge(Protocol):
     def beta(self, values: Values, count: int, grade: Grade) -> Sampled:
         """The β of each design, with its sampling error."""
 
-    def doubts(self, values: Values, beta: Array) -> Mask:
-        """The designs whose β an independent probe contradicts."""
+    def doubts(self, values: Values, beta: Array) -> Array:
+        """How strongly an independent probe contradicts the β of each design; 0 where it does not."""
 
     def form_beta(self, values: Values, count: int) -> Array:
         """FORM's β of each design; NaN where there is none."""
@@ -99,13 +107,16 @@ class LimitStateGauge:
         beta, error, undefined, sure = self.workers.map(stage, chunk, count, size) if count else np.empty((4, 0))
         return Sampled(beta, error, undefined, sure == 1)
 
-    def doubts(self, values: Values, beta: Array) -> Mask:
+    def doubts(self, values: Values, beta: Array) -> Array:
         margins = [margin for margin in self.limit_state.margins(values, len(beta)) if margin.size]
         with np.errstate(all="ignore"):
             # Of several load cases, `beta` is only that of the worst.
             own = [beta if len(margins) == 1 else fast_beta(m, self.seed, thorough=self.thorough).beta for m in margins]
-            doubts = [doubted(margin, claimed, self.seed) for margin, claimed in zip(margins, own, strict=True)]
-        return np.any([np.zeros(len(beta), bool), *doubts], axis=0)
+            doubts = [
+                doubts_of_fast(margin, claimed, self.seed, self.thorough)
+                for margin, claimed in zip(margins, own, strict=True)
+            ]
+        return np.max([np.zeros(len(beta)), *doubts], axis=0)
 
     def form_beta(self, values: Values, count: int) -> Array:
         def chunk(rows: Index) -> tuple[Array]:

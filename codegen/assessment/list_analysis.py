@@ -19,11 +19,12 @@ from ..reliability import auto
 from ..reliability.adaptive import adaptive_estimate
 from ..reliability.distributions import REACH
 from ..reliability.distributions.standard_normal import Numbers
-from ..reliability.estimate import Seed, doubted
+from ..reliability.estimate import Seed
 from ..reliability.event import Estimate, Event
 from ..reliability.form import DesignPoints, design_points
 from ..reliability.importance import Sampled, sample_beta
 from ..reliability.margin import Differentiable, Margin
+from ..reliability.probe import doubts_of
 from ..results.reliability import BetaResult
 from ..workers import Workers
 from .analysis import MODE_RAYS, analyse_load_case, form_warnings, nothing_found, worst_case
@@ -103,7 +104,7 @@ def _batched(models: LoadCaseModels, load: str, values: Values, rows: Index, see
         margin, function=counter, constants={**margin.constants, _CELL: np.arange(float(len(rows)))[:, None]}
     )
     sampled = _sampled(counted, points, seed)
-    is_sure = sampled.sure & ~doubted(counted, sampled.beta, seed)
+    is_sure = sampled.sure & (doubts_of(counted, points, sampled.beta, seed) == 0)
     is_sure &= ~(np.isfinite(sampled.beta) & (np.abs(sampled.beta) > REACH))  # Its Pf would underflow.
     # Where g is undefined all over, a design has no β. Its own analysis says so.
     is_sure &= counter.undefined < counter.evaluations

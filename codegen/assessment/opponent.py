@@ -50,7 +50,8 @@ _RIDGE_REACHES = (1.0, 0.25)  # Of a box: how far beside the worst designs lines
 _DEEP = 0.6  # From this depth on, a design lies deep inside the limit.
 _REFINED = 3  # Designs of each box that are measured closely; one, from `_MANY_BOXES` on.
 _MANY_BOXES = 500
-_PROBED = 24  # Designs that an independent probe tests.
+_PROBED = 200  # Designs that an independent probe tests.
+_MOST_DOUBTED = 6  # Of those that it doubts, so many get the robust estimate.
 _CONFIRMED = 2  # The worst designs that get the robust estimate in any case.
 _MOST_UNSURE = 40  # Unsure designs that get it.
 _BATCH = 1500  # Points measured at a time.
@@ -295,9 +296,11 @@ class Opponent:
         if self.robust or not fast.size:
             return found, True
         worst = fast[found.take(fast).worst_in_each_box()]
-        probed = self.random.permutation(fast)[:_PROBED]
+        others = np.setdiff1d(fast, worst)
+        probed = np.concatenate([self.random.permutation(worst), self.random.permutation(others)])[:_PROBED]
         doubts = self.gauge.doubts(self.driver.designs(found.points.take(probed)).values, found.beta[probed])
-        confirmed = self._robustly(found, np.union1d(worst[:_CONFIRMED], probed[doubts][: 2 * _CONFIRMED]))
+        most_doubted = np.argsort(doubts, kind="stable")[::-1][: min(_MOST_DOUBTED, np.count_nonzero(doubts))]
+        confirmed = self._robustly(found, np.union1d(worst[:_CONFIRMED], probed[most_doubted]))
         counts = np.where(confirmed.sure[fast], 1.0, 0.0)
         overstated = (found.excess[fast] - confirmed.excess[fast]) * counts
         trusted = overstated.max() <= _OVERSTATED and -overstated.min() <= _UNDERSTATED

@@ -34,6 +34,7 @@ _FEWEST_SLOTS = 8
 _LINES, _POINTS, _POINTS_A_SLOT = 16, 64, 8
 _FAR = 0.7  # In FORM's β.
 
+Seed = tuple[int, ...]
 Estimator = Callable[[Margin, Centres, Array], tuple[Array, Array]]
 
 
@@ -67,7 +68,7 @@ class Sampled:
 
 
 @lru_cache(maxsize=64)
-def _normals(size: int, start: int, stop: int, seed: tuple[int, ...]) -> Array:
+def _normals(size: int, start: int, stop: int, seed: Seed) -> Array:
     """A stretch of each replicate's Sobol' sequence as standard normals, of shape (variables, replicates, points)."""
     streams = np.random.default_rng(seed).spawn(REPLICATES)
     points = np.array([sobol_points(size, stop, stream)[start:] for stream in streams])
@@ -77,7 +78,7 @@ def _normals(size: int, start: int, stop: int, seed: tuple[int, ...]) -> Array:
 def sample_beta(
     margin: Margin,
     points: DesignPoints,
-    seed: tuple[int, ...],
+    seed: Seed,
     tolerance: float,
     focus: Array | None = None,
     by_lines: bool = True,
@@ -97,18 +98,21 @@ def sample_beta(
         return sampling.result()
 
 
+def log_pf_of_centres(points: DesignPoints) -> Array:
+    """FORM's, of shape (cells, centres); -inf for a centre that is too light to be sampled around."""
+    log_pf = special.log_ndtr(-points.centre_distance)
+    return np.where(log_pf > log_pf[:, :1] + np.log(_LEAST_PF), log_pf, -np.inf)
+
+
 class _Sampling:
     """The `distance` of each cell's rare event, which is |β|, and its `error`, while they are refined."""
 
-    def __init__(
-        self, margin: Margin, points: DesignPoints, seed: tuple[int, ...], tolerance: float, focus: Array | None
-    ) -> None:
+    def __init__(self, margin: Margin, points: DesignPoints, seed: Seed, tolerance: float, focus: Array | None) -> None:
         self.margin, self.points, self.seed, self.tolerance, self.focus = margin, points, seed, tolerance, focus
         self.distance = points.centre_distance[:, 0].copy()
         self.error, self.undefined = np.where(np.isfinite(self.distance), np.inf, 0.0), np.zeros(margin.cells)
-        log_pf = special.log_ndtr(-points.centre_distance)
-        matters = log_pf > log_pf[:, :1] + np.log(_LEAST_PF)
-        self.log_pf, self.counts = np.where(matters, log_pf, -np.inf), matters.sum(axis=1)
+        self.log_pf = log_pf_of_centres(points)
+        self.counts = np.isfinite(self.log_pf).sum(axis=1)
         self.on_design_point = points.converged & (points.distance[:, 0] == self.distance)
         self.is_far = self._away() > _FAR
 

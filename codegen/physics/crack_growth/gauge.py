@@ -34,8 +34,8 @@ class GrowthGauge:
         pf = np.array([self.model.failure(take(values, row)).probability(values[CYCLES][row]) for row in range(count)])
         return Sampled.exact(-special.ndtri(pf))
 
-    def doubts(self, values: Values, beta: Array) -> Mask:
-        return np.zeros(len(beta), bool)
+    def doubts(self, values: Values, beta: Array) -> Array:
+        return np.zeros(len(beta))
 
     def form_beta(self, values: Values, count: int) -> Array:
         return np.full(count, np.nan)
