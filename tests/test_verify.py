@@ -1,5 +1,6 @@
 """Labels, and what `verify` finds in an edition's tables, workbook and page."""
 
+import dataclasses
 import hashlib
 import json
 import re
@@ -8,6 +9,7 @@ import subprocess
 import zipfile
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 import pytest
 from helpers import ROD, ROD_DESIGN, ROOT, arguments
@@ -288,6 +290,19 @@ def test_another_versions_sampler_may_differ_by_its_own_error(edition, column, c
     assert problems()
     as_earlier_version()
     assert bool(problems()) != sound
+
+
+@pytest.mark.parametrize(
+    ("column", "cells", "sound"), [("beta_min", 40, True), ("beta_min", 200, False), ("rt", 1, False)]
+)
+def test_another_search_may_meet_another_least_beta_in_a_few_cells(column, cells, sound):
+    edition = Edition.open(ROOT / "tables" / "metal-loss")
+    published = edition.table("required-thickness")
+    values = published.columns[column].values.copy()
+    values[np.flatnonzero(np.isfinite(values))[:cells]] += 0.5
+    moved = dataclasses.replace(published.columns[column], values=values)
+    fresh = dataclasses.replace(published, columns={**published.columns, column: moved})
+    assert bool(compare_table(edition, load_rule("metal-loss"), published, fresh, ()).problems) != sound
 
 
 def test_another_version_excuses_nothing_else(psfgen, edition):

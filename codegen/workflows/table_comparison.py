@@ -21,6 +21,7 @@ _MOST_NAMED = 10
 
 # How far another search of the opponent may move a table: a share of a value, and so much in β.
 _SEARCH_TOLERANCE, _SEARCH_TOLERANCE_OF_BETA = 0.015, 0.06
+_OTHER_EXTREMES = 0.02  # The share of cells in which it may meet another least or greatest β altogether.
 # How far another sampler may move a probability, in β; and a value that follows from one, in its relative noise.
 _SAMPLE_TOLERANCE_OF_BETA, _SAMPLE_NOISES = 0.02, 3
 
@@ -76,15 +77,14 @@ def _is_another_search(spec: TableSpec, published: Table, fresh: Table) -> bool:
     """A difference in the last bit can lead the opponent to other designs, and a cell to a slightly other repair."""
     if not spec.kind.is_searched or list(published.status) != list(fresh.status):
         return False
-    tolerances = {
-        name: _SEARCH_TOLERANCE_OF_BETA
-        if column.evidence
-        else _SEARCH_TOLERANCE * np.abs(column.values) + _last_place(column)
-        for name, column in fresh.columns.items()
-    }
-    return all(
-        _agree(published.columns[name], fresh.columns[name], tolerance).all() for name, tolerance in tolerances.items()
-    )
+    for name, column in fresh.columns.items():
+        found = published.columns[name]
+        if column.evidence:
+            if (~_agree(found, column, _SEARCH_TOLERANCE_OF_BETA)).mean() > _OTHER_EXTREMES:
+                return False
+        elif not _agree(found, column, _SEARCH_TOLERANCE * np.abs(column.values) + _last_place(column)).all():
+            return False
+    return True
 
 
 def _is_another_sample(spec: TableSpec, published: Table, fresh: Table) -> bool:
