@@ -1,6 +1,6 @@
 """Computes a rule's tables, each by its kind and after those that it reads."""
 
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -25,8 +25,12 @@ def compute_tables(
     Those that are among the `unchanged` tables of an earlier build are taken from there.
     """
     unchanged = unchanged or {}
+
+    def make(name: str, tables: Tables) -> Table:
+        return unchanged[name] if name in unchanged else _compute(rule, name, tables, workers)
+
     groups = _independent_groups(rule, rule.with_needs(names), unchanged)
-    tasks = [partial(_compute_in_turn, rule, group, workers, unchanged) for group in groups]
+    tasks = [partial(tables_in_turn, rule, group, make) for group in groups]
     done = {name: table for tables in workers.side_by_side(tasks) for name, table in tables.items()}
     return {name: done[name] for name in rule.tables if name in done}
 
@@ -35,17 +39,22 @@ def _independent_groups(rule: Rule, names: Sequence[str], unchanged: Container[s
     """The tables of these `names` in groups, none of which needs a table of another; the most work first."""
     groups: list[set[str]] = []
     for name in names:
-        own = set(rule.with_needs([name]))
-        groups = [*(group for group in groups if not group & own), own.union(*(g for g in groups if g & own))]
+        needed = set(rule.with_needs([name]))
+        joined = needed.union(*(group for group in groups if group & needed))
+        apart = [group for group in groups if not group & needed]
+        groups = [*apart, joined]
     groups.sort(key=lambda group: -sum(rule.table(name).effort for name in group if name not in unchanged))
     return [[name for name in reversed(names) if name in group] for group in groups]
 
 
-def _compute_in_turn(
-    rule: Rule, names: Sequence[str], workers: Workers, unchanged: Mapping[str, Table]
+def tables_in_turn(
+    rule: Rule, names: Iterable[str], make: Callable[[str, Tables], Table], known: Mapping[str, Table] | None = None
 ) -> dict[str, Table]:
-    """The tables of these `names`, and any other that they turn out to read."""
-    done: dict[str, Table] = {}
+    """The tables of these `names`, and any other that they turn out to read, but for those that are `known`.
+
+    `make` gives one table, from its name and a function that gives it the others.
+    """
+    done = dict(known or {})
     begun: set[str] = set()
 
     def table(name: str) -> Table:
@@ -53,14 +62,14 @@ def _compute_in_turn(
             if name in begun:
                 raise RuleError(f"{rule.source}: tables.{name}: the scope of its check needs the table itself")
             begun.add(name)
-            done[name] = unchanged[name] if name in unchanged else _compute(rule, name, table, workers)
+            done[name] = make(name, table)
             for other in done[name].reads:
                 table(other)
         return done[name]
 
     for name in names:
         table(name)
-    return done
+    return {name: done[name] for name in rule.tables if name in begun}
 
 
 def _compute(rule: Rule, name: str, tables: Tables, workers: Workers) -> Table:

@@ -126,6 +126,7 @@ class _Sampling:
     def by_points(self) -> None:
         """Estimate the cells that are not yet known closely enough, together with those of about as many centres."""
         rest = (self.counts > 0) & ~(self.error <= self._goal())
+        # The number of centres, rounded up to a power of two.
         room = 2 ** np.ceil(np.log2(np.maximum(self.counts, 2))).astype(np.intp)
         for centres in np.unique(room[rest]).tolist():
             slots = max(_FEWEST_SLOTS, 2 * centres)
@@ -158,7 +159,7 @@ class _Sampling:
         count = self.counts[rows].max()
         exists = np.arange(count) < self.counts[rows, None]
         places = self.points.centres[:, rows, :count]
-        places = np.where(exists, places, places[..., :1])
+        places = np.where(exists, places, places[..., :1])  # A missing centre repeats the first, and gets no slot.
         centres = Centres.at(places, self.log_pf[rows, :count], slots, self.points.sign[rows])
         running, undefined = np.ones((2, len(rows), REPLICATES)), np.zeros(len(rows))
 
@@ -172,12 +173,14 @@ class _Sampling:
                 new_ratios, new_undefined = estimator(self.margin.take(rows[block]), centres.take(block), normals)
                 running[:, block] += share * (new_ratios - running[:, block])
                 undefined[block] += share * (new_undefined - undefined[block])
+            # One slot means lines, which count no single points.
             around_first = REPLICATES * stop * centres.slots[chosen, 0] / slots if slots > 1 else np.inf
             own = rows[chosen]
             self._update(own, running[:, chosen], undefined[chosen], around_first)
             is_sound = ~np.isnan(running[1, chosen].sum(axis=1))
             return chosen[is_sound & ~(self.error[own] <= strictness * self._goal()[own])]
 
+        # A far cell tries a quarter of the first sample. If that will not do, it starts again with the others.
         is_far = self.is_far[rows]
         still_open = sample(np.flatnonzero(is_far), 0, sizes[0] // 4)
         chosen = np.union1d(np.flatnonzero(~is_far), still_open)

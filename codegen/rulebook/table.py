@@ -123,7 +123,8 @@ class TableSpec:
         """Roughly how long it takes, in designs that are solved."""
         across_cells = math.prod(_DESIGNS_ACROSS.get(axis.between, 1) for axis in self.axes)
         situations = self.sample or math.prod(situation.axis.size for situation in self.situations)
-        return self.cells * across_cells * situations * self.kind.effort + self.kind.is_searched * _EFFORT_OF_A_SEARCH
+        searching = _EFFORT_OF_A_SEARCH if self.kind.is_searched else 0
+        return self.cells * across_cells * situations * self.kind.effort + searching
 
     @property
     def cells(self) -> int:

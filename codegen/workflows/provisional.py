@@ -11,10 +11,10 @@ from importlib import import_module
 
 import numpy as np
 
-from ..calibration.builder import assemble
+from ..calibration.builder import assemble, tables_in_turn
 from ..calibration.problem import Problem
+from ..checking.definitions import Tables
 from ..edition.table import Table
-from ..errors import RuleError
 from ..rulebook.rule import Rule
 from ..workers import Workers
 
@@ -27,20 +27,12 @@ def provisional_tables(
     rule: Rule, names: Iterable[str], workers: Workers, known: Mapping[str, Table] | None = None
 ) -> dict[str, Table]:
     """The tables of these `names` and those that they read, by name. `known` ones of this rule are not made again."""
-    done, begun = dict(known or {}), set()
 
-    def table(name: str) -> Table:
-        if name not in done:
-            if name in begun:
-                raise RuleError(f"{rule.source}: tables.{name}: the scope of its check needs the table itself")
-            begun.add(name)
-            own_workers = workers.on(f"{rule.name} {name}")
-            done[name] = _computed(Problem(rule, rule.table(name), table, own_workers, provisional=True))
-        return done[name]
+    def make(name: str, tables: Tables) -> Table:
+        own_workers = workers.on(f"{rule.name} {name}")
+        return _computed(Problem(rule, rule.table(name), tables, own_workers, provisional=True))
 
-    for name in reversed(rule.with_needs(names)):
-        table(name)
-    return {name: done[name] for name in rule.tables if name in begun}
+    return tables_in_turn(rule, reversed(rule.with_needs(names)), make, known)
 
 
 def _computed(problem: Problem) -> Table:

@@ -6,8 +6,8 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from ...arrays import Array, Index, Mask
-from ...expressions.program import Program
-from ...expressions.tree import Call, Name, Node, call, names_in, reach
+from ...expressions.program import Program, together
+from ...expressions.tree import Name, Node, call, names_in, reach
 from ..plan import Plan, verdict_plan
 from ..runner import Entered, Outcome, run
 from ..utilisation import PASS_LIMIT, UTILISATION
@@ -75,7 +75,7 @@ class MovingCheck:
         self.switches = switches_in([*(nodes[step] for step in order if step in nodes), *results], moving)
         self._steps = {step: Program(nodes[step]) if step in nodes else None for step in order}
         watched = (switch.value for switch in self.switches)
-        self._results = Program(Call("all", (*results, *watched), lambda *values: values))
+        self._results = together(*results, *watched)
 
     def entered_with(self, entered: Entered, rows: Index, values: Array) -> dict[str, Array | float]:
         """The designs in `rows` with these `values`, which replace whatever gave that input."""
